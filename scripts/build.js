@@ -24,7 +24,7 @@ const input = Object.fromEntries(
     .filter(([, source]) => existsSync(source)),
 );
 
-const CORE = /src[\\/](client|commands|config|connection|protocol|topology|errors|version)\b/;
+const CORE = /src[\\/](client|commands|config|connection|delivery|protocol|runtime|topology|errors|version)\b/;
 const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id);
 
 // Built aside and swapped in, so that dist/ is never half there.

@@ -63,7 +63,7 @@ const names = [...facts.keys()].toSorted();
 writeFileSync(
   source('facts.generated.ts'),
   `// Written by scripts/generate-command-facts.js from ${[...versions].join(' and ')}. Do not edit.
-import type { Facts } from './facts.js';
+import type { Facts } from './spec.js';
 
 /** A command that the client knows without asking a server. */
 export type CommandName =

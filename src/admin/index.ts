@@ -3,15 +3,27 @@
  * takes the URL or options of `connect`, and dials each node itself.
  * @module slotwise/admin
  */
-export { backup, type BackupManifest, type BackupOptions, type BackupProgress, type BackupShard } from './backup.js';
-export { bigKeys, type BigKeysOptions, type BigKeysReport, type KeySize, type TypeSummary } from './big-keys.js';
-export { planCreate, type ClusterLayout, type ShardLayout } from './create.js';
+export {
+  backup,
+  type BackupManifest,
+  type BackupOptions,
+  type BackupProgress,
+  type BackupShard,
+} from './backup/backup.js';
+export {
+  bigKeys,
+  type BigKeysOptions,
+  type BigKeysReport,
+  type KeySize,
+  type TypeSummary,
+} from './reports/big-keys.js';
+export { planCreate, type ClusterLayout, type ShardLayout } from './changes/create.js';
 export type { Target } from './dialer.js';
-export { doctor, type Diagnosis, type DoctorOptions, type ExaminedNode, type SkippedChecks } from './doctor.js';
+export { doctor, type Diagnosis, type DoctorOptions, type ExaminedNode, type SkippedChecks } from './doctor/doctor.js';
 export { AdminError } from './errors.js';
-export { failover, type FailoverResult, type PlannedFailoverOptions } from './failover.js';
-export type { Finding, FindingCode } from './findings.js';
-export { describeStep, type ApplyOptions, type Plan, type PlanProgress, type PlanStep } from './plan.js';
+export { failover, type FailoverResult, type PlannedFailoverOptions } from './changes/failover.js';
+export type { Finding, FindingCode } from './doctor/findings.js';
+export { describeStep, type ApplyOptions, type Plan, type PlanProgress, type PlanStep } from './changes/plan.js';
 export {
   latency,
   locateKey,
@@ -27,7 +39,7 @@ export {
   type SlowCommand,
   type SlowEntry,
   type SlowlogReport,
-} from './reports.js';
+} from './reports/reports.js';
 export {
   planAddNode,
   planFix,
@@ -35,5 +47,5 @@ export {
   planRebalance,
   planRemoveNode,
   type MoveSlotsOptions,
-} from './reshape.js';
-export type { SlotRange } from './slots.js';
+} from './changes/reshape.js';
+export type { SlotRange } from './survey/slots.js';

@@ -1,20 +1,6 @@
-import type { Arguments, Option } from './arguments.js';
-import type { Terminal } from './terminal.js';
-
-/** Runs a subcommand, and gives its exit code. */
-export type Handler = (args: Arguments, terminal: Terminal) => Promise<number>;
-
-export interface Subcommand {
-  summary: string;
-  /** As the help shows them. Brackets mean optional, and dots any number. */
-  operands?: string;
-  options?: Option[];
-  details?: string;
-  examples: string[];
-  /** It starts its own servers, and takes no target. */
-  local?: boolean;
-  load(): Promise<Handler>;
-}
+import type { Option } from './arguments.js';
+import { CHANGES } from './catalog-changes.js';
+import { type Subcommand, URL, WAIT } from './subcommand.js';
 
 export const TARGET_OPTIONS: Option[] = [
   ['-u, --url URL', 'redis://, rediss://, redis+sentinel:// or unix://. Default: $SLOTWISE_URL'],
@@ -42,11 +28,7 @@ export const COMMON_OPTIONS: Option[] = [
   ['--help', 'Show this help'],
 ];
 
-const WAIT: Option = ['--wait DURATION', 'The longest wait for the servers at each stage. Default 60s'];
 const MATCH: Option = ['--pattern GLOB', 'Only keys that match'];
-const PLAN: Option[] = [['--dry-run', 'Print the plan and stop'], ['-y, --yes', 'Do not ask'], WAIT];
-const MOVE: Option[] = [...PLAN, ['--replace', "Where a key is on both ends of a move, keep the owner's copy"]];
-const URL = '-u redis://10.0.0.1:7000';
 
 export const SUBCOMMANDS: Record<string, Subcommand> = {
   exec: {
@@ -66,13 +48,13 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--csv', 'Print each reply as a row'],
     ],
     examples: [`${URL} GET user:1`, `${URL} --all-nodes CONFIG GET maxmemory`, `${URL} --quiet --file load.txt`],
-    load: async () => (await import('./exec.js')).exec,
+    load: async () => (await import('./subcommands/exec.js')).exec,
   },
   slot: {
     summary: "Show a key's slot and owner",
     operands: 'KEY...',
     examples: [`${URL} '{user:1}:cart'`],
-    load: async () => (await import('./keys.js')).slot,
+    load: async () => (await import('./subcommands/keys.js')).slot,
   },
   doctor: {
     summary: 'Draw the topology and report faults, each with its remedy',
@@ -82,7 +64,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--max-lag-bytes NUMBER', 'The most that a replica may be behind. Default 16777216'],
     ],
     examples: [URL, '--config application.yml --profile prod --json'],
-    load: async () => (await import('./doctor.js')).examine,
+    load: async () => (await import('./subcommands/doctor.js')).examine,
   },
   slowlog: {
     summary: 'Merge the slow logs of all nodes, grouped by command',
@@ -91,7 +73,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--entries', 'List the entries instead of grouping them'],
     ],
     examples: [URL, `${URL} --entries --count 10`],
-    load: async () => (await import('./reports.js')).showSlowlog,
+    load: async () => (await import('./subcommands/reports.js')).showSlowlog,
   },
   stat: {
     summary: "Show each node's keys, memory, clients and load",
@@ -100,7 +82,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--count NUMBER', 'Repeat this many times'],
     ],
     examples: [`${URL} --interval 2s`],
-    load: async () => (await import('./reports.js')).showStat,
+    load: async () => (await import('./subcommands/reports.js')).showStat,
   },
   latency: {
     summary: 'Time round trips to each node',
@@ -109,14 +91,14 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['-i, --interval DURATION', 'The pause after each. Default 10ms'],
     ],
     examples: [`${URL} --samples 1000`],
-    load: async () => (await import('./reports.js')).showLatency,
+    load: async () => (await import('./subcommands/reports.js')).showLatency,
   },
   monitor: {
     summary: 'Stream the commands that all nodes run',
     details: 'It slows the servers.',
     options: [['--count NUMBER', 'Stop after this many commands']],
     examples: [`${URL} | grep user:1`],
-    load: async () => (await import('./streams.js')).monitor,
+    load: async () => (await import('./shell/streams.js')).monitor,
   },
   scan: {
     summary: 'List the keys of every shard',
@@ -128,7 +110,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['-0, --null', 'End each key with a zero byte, for xargs -0'],
     ],
     examples: [`${URL} --pattern 'session:*' --type hash`],
-    load: async () => (await import('./keys.js')).scan,
+    load: async () => (await import('./subcommands/keys.js')).scan,
   },
   bigkeys: {
     summary: 'Find the largest keys, by memory and by length',
@@ -138,72 +120,16 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--rate NUMBER', 'The most keys a second; 0 for no limit. Default 5000'],
     ],
     examples: [`${URL} --top 5 --rate 1000`],
-    load: async () => (await import('./keys.js')).bigkeys,
+    load: async () => (await import('./subcommands/keys.js')).bigkeys,
   },
-  'cluster create': {
-    summary: 'Form a cluster from empty nodes',
-    operands: 'NODE...',
-    details: 'A NODE is host:port, or PRIMARY=REPLICA[,REPLICA] to name a shard. It needs no other target.',
-    options: [
-      ['--replicas NUMBER', 'Replicas for each primary, placed on other hosts'],
-      ['--manifest FILE', "Give the primaries the slots of a backup's shards, in order"],
-      ...PLAN,
-    ],
-    examples: ['a:7000=b:7001 b:7000=c:7001 c:7000=a:7001', '--replicas 1 {a,b,c}:{7000,7001}'],
-    load: async () => (await import('./cluster.js')).create,
-  },
-  'cluster add-node': {
-    summary: 'Join an empty node, as a primary without slots or as a replica',
-    operands: 'NODE',
-    options: [['--replica-of NODE', 'The primary to follow'], ...PLAN],
-    examples: [`${URL} 10.0.0.4:7000`, `${URL} 10.0.0.5:7001 --replica-of 10.0.0.4:7000`],
-    load: async () => (await import('./cluster.js')).addNode,
-  },
-  'cluster remove-node': {
-    summary: 'Drain a node and take it out of the cluster',
-    operands: 'NODE',
-    options: MOVE,
-    examples: [`${URL} 10.0.0.4:7000 --dry-run`],
-    load: async () => (await import('./cluster.js')).removeNode,
-  },
-  'cluster rebalance': {
-    summary: 'Give each primary its share of the slots',
-    options: [['--weight NODE=NUMBER...', "A primary's share. Default 1; 0 drains it"], ...MOVE],
-    examples: [`${URL} --yes`, `${URL} --weight 10.0.0.4:7000=2`],
-    load: async () => (await import('./cluster.js')).rebalance,
-  },
-  'cluster move-slots': {
-    summary: 'Move slots and their keys to a primary',
-    options: [
-      ['--to NODE', 'The primary that takes them'],
-      ['--slots LIST', 'Such as 0-99,120'],
-      ['--from NODE', "Only this primary's slots; all of them without --slots"],
-      ...MOVE,
-    ],
-    examples: [`${URL} --slots 0-99 --to 10.0.0.2:7000`],
-    load: async () => (await import('./cluster.js')).moveSlots,
-  },
-  'cluster fix': {
-    summary: 'Finish interrupted moves, and give every slot an owner',
-    options: MOVE,
-    examples: [URL],
-    load: async () => (await import('./cluster.js')).fix,
-  },
-  failover: {
-    summary: 'Switch a shard or a Sentinel group to a replica, and wait',
-    operands: '[NODE]',
-    details: 'NODE is the replica to promote, or the primary to step down. A cluster of several shards needs it.',
-    options: [WAIT],
-    examples: [`${URL} 10.0.0.2:7001`, '-u redis+sentinel://10.0.0.1:26379/mymaster'],
-    load: async () => (await import('./failover.js')).switchOver,
-  },
+  ...CHANGES,
   backup: {
     summary: 'Save an RDB of each shard, with a manifest',
     operands: 'DIR',
     details: 'DIR must be new or empty. It appears whole or not at all.',
     options: [WAIT],
     examples: [`${URL} backups/monday`],
-    load: async () => (await import('./backup.js')).save,
+    load: async () => (await import('./subcommands/backup.js')).save,
   },
   dev: {
     summary: 'Run a local cluster, sentinel group or server until Ctrl-C',
@@ -215,6 +141,6 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--binary PATH', 'The server to run. Default: redis-server or valkey-server'],
     ],
     examples: ['cluster --replicas 1', 'server --json'],
-    load: async () => (await import('./dev.js')).dev,
+    load: async () => (await import('./subcommands/dev.js')).dev,
   },
 };

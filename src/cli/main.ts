@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { run } from './run.js';
-import { Terminal } from './terminal.js';
+import { Terminal } from './output/terminal.js';
 
 const words = process.argv.slice(2);
 // This overwrites the arguments that `ps` shows, which may hold a password.

@@ -4,7 +4,7 @@ import { VERSION } from '../version.js';
 import { Arguments, firstOperand, misuse, type Option, UsageError } from './arguments.js';
 import { COMMON_OPTIONS, SUBCOMMANDS, TARGET_OPTIONS } from './catalog.js';
 import { helpFor, overview } from './help.js';
-import type { Terminal } from './terminal.js';
+import type { Terminal } from './output/terminal.js';
 
 const SHARED_OPTIONS: Option[] = [...TARGET_OPTIONS, ...COMMON_OPTIONS];
 /** The client's errors name its options. These are the flags for them. */

@@ -3,7 +3,7 @@ import { readCertificates } from '../config/secret-files.js';
 import { parseUrl } from '../config/url.js';
 import { type Client, type ClientOptions, connect, type TlsOptions } from '../index.js';
 import { type Arguments, misuse } from './arguments.js';
-import type { Terminal } from './terminal.js';
+import type { Terminal } from './output/terminal.js';
 
 function defined<T extends object>(options: T): T {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;

@@ -1,8 +1,8 @@
 import type { Key, OneOrMore } from '../commands/group.js';
-import type { HashEntry } from '../commands/hashes.js';
-import type { KeyScanOptions } from '../commands/keys.js';
-import type { ScoredMember } from '../commands/scores.js';
-import type { ScanStepOptions } from '../commands/shared-options.js';
+import type { HashEntry } from '../commands/data/hashes.js';
+import type { KeyScanOptions } from '../commands/data/keys.js';
+import type { ScoredMember } from '../commands/data/scores.js';
+import type { ScanStepOptions } from '../commands/data/shared-options.js';
 import { filledText, group, positiveDuration } from '../config/checks.js';
 import type { Duration } from '../config/duration.js';
 import type { ClientOptions, ViewOptions } from '../config/options.js';

@@ -1,5 +1,5 @@
-import type { ClusterNodeInfo } from '../commands/cluster-replies.js';
-import type { KeyScanOptions } from '../commands/keys.js';
+import type { ClusterNodeInfo } from '../protocol/node-table.js';
+import type { KeyScanOptions } from '../commands/data/keys.js';
 import type { Connection } from '../connection/connection.js';
 import type { Node } from '../connection/node.js';
 import { NO_SLOT } from '../connection/request.js';

@@ -1,4 +1,4 @@
-import type { KeyScanOptions } from '../commands/keys.js';
+import type { KeyScanOptions } from '../commands/data/keys.js';
 import type { Connection } from '../connection/connection.js';
 import { scanCluster } from './cluster-scan.js';
 import type { Core } from './core.js';

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readInfo, type ServerInfo } from '../commands/info-replies.js';
+import { readInfo, type ServerInfo } from '../commands/server/info-replies.js';
 import type { Connection } from '../connection/connection.js';
 import { EXCLUSIVE, SENT } from '../connection/flags.js';
 import type { Node } from '../connection/node.js';

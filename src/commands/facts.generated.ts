@@ -1,5 +1,5 @@
 // Written by scripts/generate-command-facts.js from Redis 8.0.2 and Valkey 8.1.1. Do not edit.
-import type { Facts } from './facts.js';
+import type { Facts } from './spec.js';
 
 /** A command that the client knows without asking a server. */
 export type CommandName =

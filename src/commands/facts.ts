@@ -1,18 +1,6 @@
 import type { Reply } from '../protocol/reply.js';
 import { list, number, record, text } from './readers.js';
-
-/**
- * One run of keys, in the server's terms: position 0 is the command's name.
- * It begins at an index, or after a keyword that is looked for from an index (backwards if that is negative).
- */
-export type KeyRun =
-  | readonly [begin: Begin, find: 'range', lastKey: number, step: number, limit: number]
-  | readonly [begin: Begin, find: 'keynum', countAt: number, firstKey: number, step: number];
-
-type Begin = number | readonly [keyword: string, from: number];
-
-/** What a server says of a command: its flags and tips, joined by spaces, and then where its keys are. */
-export type Facts = readonly [traits: string, ...keys: KeyRun[]];
+import type { Begin, Facts, KeyRun } from './spec.js';
 
 const ROUTING_FLAGS = new Set(['readonly', 'write', 'blocking']);
 

@@ -1,7 +1,7 @@
 import { isBytes } from '../config/checks.js';
 import type { Argument } from '../protocol/reply.js';
 import type { CommandName } from './facts.generated.js';
-import type { KeyRun } from './facts.js';
+import type { KeyRun } from './spec.js';
 
 type Args = readonly Argument[];
 export type Positions = (args: Args) => readonly number[];

@@ -1,10 +1,10 @@
 import type { Argument, Reply } from '../protocol/reply.js';
 import { type CommandName, FACTS } from './facts.generated.js';
-import { type Facts, factsOf } from './facts.js';
+import { factsOf } from './facts.js';
 import { fanOutOf } from './fan-out.js';
 import { BLOCK_TIMES, IRREGULAR_KEYS, positionsOf, soleKeyOf, sortPatterns, tidy, wordOf } from './key-positions.js';
 import { refusalOf } from './refusals.js';
-import type { CommandSpec, Split } from './spec.js';
+import type { CommandSpec, Facts, Split } from './spec.js';
 
 const SPLITS: Partial<Record<CommandName, Split>> = {
   MGET: { step: 1, merge: 'by-key' },

@@ -1,5 +1,18 @@
 import type { Argument, Reply } from '../protocol/reply.js';
 
+/**
+ * One run of keys, in the server's terms: position 0 is the command's name.
+ * It begins at an index, or after a keyword that is looked for from an index (backwards if that is negative).
+ */
+export type KeyRun =
+  | readonly [begin: Begin, find: 'range', lastKey: number, step: number, limit: number]
+  | readonly [begin: Begin, find: 'keynum', countAt: number, firstKey: number, step: number];
+
+export type Begin = number | readonly [keyword: string, from: number];
+
+/** What a server says of a command: its flags and tips, joined by spaces, and then where its keys are. */
+export type Facts = readonly [traits: string, ...keys: KeyRun[]];
+
 /** How a command without keys reaches a deployment of several nodes. */
 export interface FanOut {
   readonly to: 'primaries' | 'all-nodes';

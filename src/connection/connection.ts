@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { formatEndpoint } from '../config/endpoint.js';
+import type { Place } from '../config/place.js';
 import { ClosedError, type SlotwiseError, toError } from '../errors.js';
 import type { Argument, Frame } from '../protocol/reply.js';
 import { keepLoggedIn, obtainCredentials } from './credentials.js';
@@ -10,7 +11,7 @@ import { type Greeting, handshake, type LinkOptions } from './handshake.js';
 import { BEAT_MS, onBeat } from './liveness.js';
 import { INTERNAL } from './flags.js';
 import type { Request } from './request.js';
-import { prepareSocket, type Target } from './socket.js';
+import { prepareSocket } from './socket.js';
 import { watchSocket } from './socket-end.js';
 import { internalRequest, Wire, type WireListener } from './wire.js';
 
@@ -63,7 +64,7 @@ export class Connection {
   private witness: Connection | undefined = undefined;
 
   constructor(
-    private readonly target: Target,
+    private readonly target: Place,
     private readonly options: LinkOptions,
     private readonly listener: ConnectionListener,
     delay = 0,

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { formatEndpoint } from '../config/endpoint.js';
+import type { Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
 import { ClosedError, type SlotwiseError } from '../errors.js';
 import type { Frame } from '../protocol/reply.js';
@@ -9,7 +10,6 @@ import type { LinkOptions } from './handshake.js';
 import { Lane } from './lane.js';
 import { Pool } from './pool.js';
 import type { Request } from './request.js';
-import type { Target } from './socket.js';
 
 export type Role = 'primary' | 'replica' | 'sentinel';
 
@@ -67,7 +67,7 @@ export class Node implements ConnectionListener {
   private replicaReads = false;
 
   constructor(
-    public target: Target,
+    public target: Place,
     readonly link: LinkOptions,
     readonly settings: Settings,
     readonly owner: NodeOwner,

@@ -1,9 +1,11 @@
-import { connect as connectTcp, isIP, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type * as Tls from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
 import type { Certificates, CertificatesProvider, TlsOptions } from '../config/options.js';
-import { ConfigError, ConnectionError, toError } from '../errors.js';
+import { identityOf, isName, type Place } from '../config/place.js';
+import { ConnectionError, toError } from '../errors.js';
+import { platform } from '../runtime/platform.js';
 
 // One buffer serves every socket: each read is decoded before the next can happen.
 const READ_BYTES = 256 * 1024;
@@ -13,15 +15,6 @@ const KEEP_ALIVE_MS = 5000;
 // Parsing a bundle of authorities blocks the event loop for tens of milliseconds, so it is done once for each content.
 const contexts = new WeakMap<TlsOptions, { provided: Certificates; context: Tls.SecureContext }>();
 
-/** Where to dial. `servername` is the name that a certificate is checked against when the host is an IP address. */
-export interface Target extends Endpoint {
-  readonly servername?: string | undefined;
-  /** Other names that this node's certificate may hold instead. */
-  readonly aliases?: readonly string[] | undefined;
-  /** The host as it was announced, before `addressMap`. */
-  readonly announcedHost?: string | undefined;
-}
-
 /** Node resolves the name on every dial, and tries each of its addresses. */
 export function placeOf({ host, port, path }: Endpoint): { host: string; port: number } | { path: string } {
   return path === undefined ? { host, port } : { path };
@@ -29,7 +22,7 @@ export function placeOf({ host, port, path }: Endpoint): { host: string; port: n
 
 /** Prepares a dial, which may take a while. The returned function opens the socket. */
 export async function prepareSocket(
-  target: Target,
+  target: Place,
   tls: TlsOptions | undefined,
   onBytes: (buffer: Buffer, length: number) => void,
 ): Promise<() => Socket> {
@@ -39,55 +32,19 @@ export async function prepareSocket(
     return true;
   };
   const options = { ...placeOf(target), onread: { buffer, callback } };
-  if (tls === undefined) return () => tune(connectTcp(options));
+  if (tls === undefined) return () => tune(platform.dial(options));
 
-  // Loaded on first use, which keeps it out of the import time of applications without TLS.
-  const library = await import('node:tls');
-  const secure = {
-    ...identityOptions(target, tls.servername, tls.checkServerIdentity ?? library.checkServerIdentity),
-    secureContext: tls.secureContext ?? (await contextFor(tls, formatEndpoint(target), library.createSecureContext)),
-    // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED, set for the sake of some other peer, turns nothing off here.
-    rejectUnauthorized: tls.rejectUnauthorized !== false,
-  };
+  const library = await platform.loadTls();
+  const { servername, ...checks } = identityOf(target, tls, library.checkServerIdentity);
+  const secureContext =
+    tls.secureContext ?? (await contextFor(tls, formatEndpoint(target), library.createSecureContext));
+  // SNI carries names only.
+  const secure = { ...checks, ...(isName(servername) && { servername }), secureContext };
   return () => tune(library.connect({ ...secure, ...options }));
 }
 
 function tune(socket: Socket): Socket {
   return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
-}
-
-function identityOptions(
-  target: Target,
-  override: TlsOptions['servername'],
-  check: typeof Tls.checkServerIdentity,
-): Tls.ConnectionOptions {
-  const chosen = typeof override === 'function' ? chooseName(override, formatEndpoint(target)) : override;
-  const name = chosen ?? target.servername ?? target.host;
-  // A certificate that names the very address that was dialled or announced is right too.
-  const others = chosen === undefined ? [target.host, target.announcedHost ?? name, ...(target.aliases ?? [])] : [];
-  const checkServerIdentity = (_: string, certificate: Tls.PeerCertificate): Error | undefined => {
-    try {
-      const mismatch = check(name, certificate);
-      return mismatch && others.some((other) => other !== name && !check(other, certificate)) ? undefined : mismatch;
-    } catch (thrown) {
-      // Node would let the user's check end the process.
-      return toError(thrown);
-    }
-  };
-  // SNI carries names only, without a final dot.
-  return isIP(name) === 0 ? { servername: name.replace(/\.$/, ''), checkServerIdentity } : { checkServerIdentity };
-}
-
-function chooseName(choose: (address: string) => unknown, address: string): string | undefined {
-  let name: unknown;
-  try {
-    name = choose(address);
-  } catch (cause) {
-    throw new ConfigError(`The tls.servername function threw for ${address}.`, { address, cause });
-  }
-  if (name === undefined || (typeof name === 'string' && name !== '')) return name;
-  if (name instanceof Promise) name.catch(() => {});
-  throw new ConfigError(`The tls.servername function must return a name or undefined for ${address}.`, { address });
 }
 
 async function contextFor(

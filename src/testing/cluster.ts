@@ -6,11 +6,11 @@ import {
   expectedSlotMap,
   owns,
   readSlotMap,
-  readView,
+  readTable,
   SLOT_COUNT,
   slotsBetween,
-  type View,
-} from './cluster-view.js';
+  type NodeTable,
+} from './node-table.js';
 import { BaseDeployment, demandInSync, running, times, type Deployment } from './deployment.js';
 import { DeploymentError } from './errors.js';
 import type { ManagedNode, TestNode } from './node.js';
@@ -94,23 +94,26 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
 
   settle(): Promise<void> {
     return this.until('the cluster to settle', async () => {
-      const views = await this.#views();
-      demand(views.size > 0, 'no node is running');
-      const selves = Array.from(views.values(), (view) => view.myself);
+      const tables = await this.#tables();
+      demand(tables.size > 0, 'no node is running');
+      const selves = Array.from(tables.values(), (table) => table.myself);
       const expected = expectedSlotMap(selves).join();
-      for (const [node, { myself, members }] of views) {
+      for (const [node, { myself, members }] of tables) {
         demand(!members.some(({ flags }) => flags.includes('handshake')), `${node.address} is still meeting a node`);
-        for (const [other, { myself: truth }] of views) {
+        for (const [other, { myself: truth }] of tables) {
           const seen = members.find((member) => member.id === truth.id);
-          const healthy = seen?.connected && !seen.flags.some((flag) => flag.startsWith('fail'));
-          demand(healthy && seen.primaryId === truth.primaryId, `${node.address} has a stale view of ${other.address}`);
+          const healthy = seen?.linkState === 'connected' && !seen.flags.some((flag) => flag.startsWith('fail'));
+          demand(
+            healthy && seen.primaryId === truth.primaryId,
+            `${node.address} has a stale table of ${other.address}`,
+          );
         }
         const { primaryId } = myself;
         demand(!primaryId || selves.some(({ id }) => id === primaryId), `the primary of ${node.address} is down`);
         demand((await node.call<string>('CLUSTER', 'INFO')).includes('cluster_state:ok'), `${node.address} is not ok`);
         demand((await readSlotMap(node)).join() === expected, `${node.address} has another slot map`);
         if (this.site.modern) await demandOnline(node, selves);
-        const replicas = [...views].filter(([, view]) => view.myself.primaryId === myself.id);
+        const replicas = [...tables].filter(([, table]) => table.myself.primaryId === myself.id);
         await demandInSync(
           node,
           replicas.map(([replica]) => replica),
@@ -121,10 +124,10 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
 
   async ownerOf(keyOrSlot: KeyOrSlot): Promise<ManagedNode> {
     const slot = await this.#slotOf(keyOrSlot);
-    const views = [...(await this.#views()).values()];
-    const [claim] = views
-      .flatMap((view) => view.members.filter((member) => owns(member, slot)))
-      .toSorted((a, b) => b.epoch - a.epoch);
+    const tables = [...(await this.#tables()).values()];
+    const [claim] = tables
+      .flatMap((table) => table.members.filter((member) => owns(member, slot)))
+      .toSorted((a, b) => b.configEpoch - a.configEpoch);
     const owner = claim && this.nodes.find((node) => this.#ids.get(node) === claim.id);
     if (owner) return owner;
     throw new DeploymentError('INVALID_OPERATION', `No running node knows an owner of slot ${slot}.`);
@@ -160,11 +163,11 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
 
   async removeNode(leaving: TestNode): Promise<void> {
     const node = this.own(leaving);
-    const views = await this.#views();
+    const tables = await this.#tables();
     const id = this.#ids.get(node)!;
-    const record = views.get(node)?.myself ?? [...views.values()][0]?.members.find((member) => member.id === id);
-    const slots = record?.ranges.flatMap(([first, last]) => slotsBetween(first, last)) ?? [];
-    const orphans = [...views].filter(([, view]) => view.myself.primaryId === id);
+    const record = tables.get(node)?.myself ?? [...tables.values()][0]?.members.find((member) => member.id === id);
+    const slots = record?.slots.flatMap(({ start, end }) => slotsBetween(start, end)) ?? [];
+    const orphans = [...tables].filter(([, table]) => table.myself.primaryId === id);
     if (slots.length > 0 || orphans.length > 0) {
       const heir = await this.#otherPrimary(node);
       // The others hear of thousands of slots sooner by gossip than one by one.
@@ -220,11 +223,11 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
     return node;
   }
 
-  async #views(): Promise<Map<ManagedNode, View>> {
-    const views = await Promise.all(running(this.nodes).map(async (node) => [node, await readView(node)] as const));
+  async #tables(): Promise<Map<ManagedNode, NodeTable>> {
+    const tables = await Promise.all(running(this.nodes).map(async (node) => [node, await readTable(node)] as const));
     // A hard reset gives a node a new id.
-    for (const [node, view] of views) this.#ids.set(node, view.myself.id);
-    return new Map(views);
+    for (const [node, table] of tables) this.#ids.set(node, table.myself.id);
+    return new Map(tables);
   }
 
   async #introduce(node: ManagedNode, others: readonly ManagedNode[]): Promise<void> {
@@ -268,14 +271,14 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
 
   #agreeOn(slots: readonly number[], owner: ManagedNode): Promise<void> {
     return this.until(`every node to learn that slots moved to ${owner.address}`, async () => {
-      const views = await this.#views();
+      const tables = await this.#tables();
       const id = this.#ids.get(owner);
-      const epoch = views.get(owner)?.myself.epoch;
-      for (const [node, { members }] of views) {
+      const epoch = tables.get(owner)?.myself.configEpoch;
+      for (const [node, { members }] of tables) {
         const seen = members.find((member) => member.id === id);
         demand(seen && slots.every((slot) => owns(seen, slot)), `${node.address} names another owner`);
         // The next owner must outbid this epoch, or late gossip takes the slot back from it.
-        demand(seen.epoch === epoch, `${node.address} has not seen the owner's epoch`);
+        demand(seen.configEpoch === epoch, `${node.address} has not seen the owner's epoch`);
       }
     });
   }

@@ -36,7 +36,7 @@ export interface SentinelDeployment extends Deployment {
   /** The group's name. */
   readonly master: string;
   readonly sentinels: readonly TestNode[];
-  /** The node that the sentinels name as primary, running or not. Where they differ, the newest view counts. */
+  /** The node that the sentinels name as primary, running or not. Where they differ, the newest report counts. */
   primary(): Promise<TestNode>;
 }
 
@@ -107,8 +107,8 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
 
   async primary(): Promise<ManagedNode> {
     return this.until('a sentinel to name the primary', async () => {
-      const views = await Promise.all(running(this.sentinels).map((sentinel) => this.#viewOf(sentinel)));
-      const [newest] = views.toSorted((a, b) => Number(b.group['config-epoch']) - Number(a.group['config-epoch']));
+      const reports = await Promise.all(running(this.sentinels).map((sentinel) => this.#reportOf(sentinel)));
+      const [newest] = reports.toSorted((a, b) => Number(b.group['config-epoch']) - Number(a.group['config-epoch']));
       demand(newest, 'no sentinel is running');
       demand(newest.primary, 'the address that they give is none of the nodes');
       return newest.primary;
@@ -126,7 +126,9 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
         await Promise.all(replicas.map((replica) => follow(replica, primary)));
         await demandInSync(primary, replicas);
         await this.#tune('info-period', HURRIED_INFO_PERIOD_MS);
-        await Promise.all(running(this.sentinels).map((sentinel) => this.#demandFullView(sentinel, primary, replicas)));
+        await Promise.all(
+          running(this.sentinels).map((sentinel) => this.#demandFullReport(sentinel, primary, replicas)),
+        );
       });
     } finally {
       await this.#tune('info-period', USUAL_INFO_PERIOD_MS);
@@ -150,7 +152,7 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
       await this.until('the failover', async () => {
         const [leader] = running(this.sentinels);
         demand(leader, 'no sentinel is running');
-        const { primary, group } = await this.#viewOf(leader);
+        const { primary, group } = await this.#reportOf(leader);
         if (primary !== replica && !group.flags!.includes('failover_in_progress')) {
           await leader.call('SENTINEL', 'FAILOVER', this.master);
         }
@@ -164,12 +166,12 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
   // Sentinels find a moved replica through its primary. A moved primary is a dead one to them: they replace it,
   // and it rejoins as a replica.
   protected async announceMove(node: ManagedNode): Promise<void> {
-    const views = await Promise.all(running(this.sentinels).map((sentinel) => this.#viewOf(sentinel)));
-    const primary = views.find((view) => view.primary)?.primary;
+    const reports = await Promise.all(running(this.sentinels).map((sentinel) => this.#reportOf(sentinel)));
+    const primary = reports.find((report) => report.primary)?.primary;
     if (primary && primary !== node) await follow(node, primary);
   }
 
-  async #viewOf(sentinel: ManagedNode): Promise<{ group: Entry; primary: ManagedNode | undefined }> {
+  async #reportOf(sentinel: ManagedNode): Promise<{ group: Entry; primary: ManagedNode | undefined }> {
     const group = toEntry(await sentinel.call<string[]>('SENTINEL', 'MASTER', this.master));
     // During a failover this command gives the promoted replica sooner than the group's entry does.
     const [ip = '', port = ''] = await sentinel.call<string[]>('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', this.master);
@@ -177,18 +179,18 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
   }
 
   async #demandAgreement(): Promise<ManagedNode> {
-    const views = await Promise.all(running(this.sentinels).map((sentinel) => this.#viewOf(sentinel)));
-    demand(views.length > 0, 'no sentinel is running');
-    const { primary } = views[0]!;
+    const reports = await Promise.all(running(this.sentinels).map((sentinel) => this.#reportOf(sentinel)));
+    demand(reports.length > 0, 'no sentinel is running');
+    const { primary } = reports[0]!;
     demand(primary?.state === 'running', 'the sentinels name a primary that is not running');
-    for (const { group } of views) {
+    for (const { group } of reports) {
       demand(describes(group, primary) && group.flags === 'master', `a sentinel sees the primary as ${group.flags}`);
     }
     demand((await primary.info('replication')).role === 'master', `${primary.address} is not a primary`);
     return primary;
   }
 
-  async #demandFullView(sentinel: ManagedNode, primary: ManagedNode, replicas: ManagedNode[]): Promise<void> {
+  async #demandFullReport(sentinel: ManagedNode, primary: ManagedNode, replicas: ManagedNode[]): Promise<void> {
     const list = async (kind: string): Promise<Entry[]> =>
       (await sentinel.call<string[][]>('SENTINEL', kind, this.master)).map(toEntry);
     const [knownReplicas, knownPeers] = await Promise.all([list('REPLICAS'), list('SENTINELS')]);

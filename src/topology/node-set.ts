@@ -1,9 +1,8 @@
-import { isIP } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
+import { locate, type Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
 import type { LinkOptions } from '../connection/handshake.js';
 import { Node, type NodeOwner } from '../connection/node.js';
-import type { Target } from '../connection/socket.js';
 import { ClosedError } from '../errors.js';
 import { parseAnnounced } from './cluster-view.js';
 
@@ -17,10 +16,6 @@ const BYSTANDER: NodeOwner = {
   onSilence: ignore,
   onError: ignore,
 };
-
-function isName(host: string | undefined): host is string {
-  return host !== undefined && host !== '' && isIP(host) === 0;
-}
 
 function linkOptions(settings: Settings, tier: LinkOptions['tier']): LinkOptions {
   const { protocol, clientName, connectTimeout } = settings;
@@ -67,7 +62,7 @@ export class NodeSet {
   }
 
   /** The node at an address that is dialled as written. */
-  at(target: Target, tier: LinkOptions['tier'] = 'server'): Node {
+  at(target: Place, tier: LinkOptions['tier'] = 'server'): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
     let node = this.nodes.get(formatEndpoint(target));
     if (node === undefined) {
@@ -79,7 +74,7 @@ export class NodeSet {
   }
 
   /** A node outside the set, for one errand. `remove` ends it. */
-  visit(target: Target): Node {
+  visit(target: Place): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
     const node = new Node(target, linkOptions(this.settings, 'server'), this.settings, BYSTANDER);
     this.leaving.push(node);
@@ -87,12 +82,8 @@ export class NodeSet {
   }
 
   /** Where to dial an address that a server announced. This is the one place that applies `addressMap`. */
-  targetOf(announced: Endpoint, hostname?: string): Target {
-    const mapped = this.settings.mapAddress(announced);
-    const own = [announced.host, hostname].filter(isName);
-    const aliases = own.length > 0 ? own : this.settings.seeds.map((seed) => seed.host).filter(isName);
-    const servername = isName(mapped.host) ? mapped.host : aliases[0];
-    return { ...mapped, announcedHost: announced.host, servername, aliases };
+  targetOf(announced: Endpoint, hostname?: string): Place {
+    return locate(this.settings, announced, hostname);
   }
 
   announced(endpoint: Endpoint, hostname?: string, tier?: LinkOptions['tier']): Node {

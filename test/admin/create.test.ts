@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { doctor, planAddNode, planCreate, planRebalance, planRemoveNode } from 'slotwise/admin';
 import { startServer } from 'slotwise/testing';
-import { place } from '../../src/admin/placement.js';
+import { place } from '../../src/admin/changes/placement.js';
 import { begin, slotwise, spawnProgram } from '../cli/support.js';
 import { createCertificates } from '../support/certificates.js';
 import { startProxy } from '../support/proxy.js';

@@ -17,8 +17,8 @@ it('loses no key or write when operations are killed midway and run again, under
   const traffic = await startTraffic(cluster.options);
   const target = ['-u', urlOf(cluster), '-a', password, '--yes'];
 
-  const views = async () => (await Promise.all(nodes.map((node) => node.call('CLUSTER', 'NODES')))).join('');
-  const hasOpenSlot = async () => /\[\d+-[<>]-/.test(await views());
+  const tables = async () => (await Promise.all(nodes.map((node) => node.call('CLUSTER', 'NODES')))).join('');
+  const hasOpenSlot = async () => /\[\d+-[<>]-/.test(await tables());
   async function killThenRerun(...words: string[]) {
     const { child, exit } = spawnProgram(['cluster', ...words, ...target]);
     // Frozen first, so that the kill is known to land inside a move.
@@ -28,7 +28,7 @@ it('loses no key or write when operations are killed midway and run again, under
           child.kill('SIGCONT');
           if (!(await hasOpenSlot())) return false;
           child.kill('SIGSTOP');
-          await views();
+          await tables();
           return (await hasOpenSlot()) && hasOpenSlot();
         },
         { interval: 5 },

@@ -13,7 +13,9 @@ describe('the command line', () => {
     const { code, out } = await slotwise([...name.split(' '), '--help']);
     expect(out).toContain(`Examples:\n  slotwise ${name} `);
     expect(code).toBe(0);
-    expect(readFileSync('docs/operations.md', 'utf8')).toContain(`slotwise ${name}`);
+    expect(['operations', 'changes'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join()).toContain(
+      `slotwise ${name}`,
+    );
   });
 
   it.each([

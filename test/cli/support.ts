@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import type { Deployment, SentinelDeployment } from 'slotwise/testing';
 import { run } from '../../src/cli/run.js';
-import { Terminal } from '../../src/cli/terminal.js';
+import { Terminal } from '../../src/cli/output/terminal.js';
 
 const PROGRAM = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 

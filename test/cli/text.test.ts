@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { holdsSecret } from '../../src/cli/history.js';
-import { readLines } from '../../src/cli/lines.js';
-import { complete } from '../../src/cli/prompt.js';
-import { csvCell, quoted, table, toJson, word } from '../../src/cli/text.js';
-import { splitWords } from '../../src/cli/words.js';
+import { holdsSecret } from '../../src/cli/shell/history.js';
+import { readLines } from '../../src/cli/shell/lines.js';
+import { complete } from '../../src/cli/shell/prompt.js';
+import { csvCell, quoted, table, toJson, word } from '../../src/cli/output/text.js';
+import { splitWords } from '../../src/cli/shell/words.js';
 
 const split = (line: string) => splitWords(Buffer.from(line)).map(String);
 

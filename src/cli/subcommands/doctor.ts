@@ -1,0 +1,68 @@
+import { type Diagnosis, doctor, type ExaminedNode } from '../../admin/doctor/doctor.js';
+import { formatBytes } from '../../admin/doctor/findings.js';
+import { countSlots, formatRanges, plural } from '../../admin/survey/slots.js';
+import { stopIfAborted } from '../../admin/waiting.js';
+import type { Handler } from '../subcommand.js';
+import { targetOf } from '../target.js';
+import { count, escapeControls, table } from '../output/text.js';
+
+const EXIT_CODES = { healthy: 0, warning: 1, critical: 2 };
+
+function topology({ kind, nodes }: Diagnosis): string {
+  const rows: (string | undefined)[][] = [];
+  const left = new Set(nodes);
+  const draw = (node: ExaminedNode, branch: string, trunk: string): void => {
+    if (!left.delete(node)) return;
+    const { address, role, reachable, version, keys, usedMemory, slots } = node;
+    const owned =
+      slots.length > 0 ? `${formatRanges(slots, 3)} (${countSlots(slots)})` : role === 'primary' ? 'none' : '';
+    rows.push([
+      branch + address,
+      role,
+      reachable ? 'up' : 'UNREACHABLE',
+      version,
+      keys === undefined ? undefined : count(keys),
+      usedMemory === undefined ? undefined : formatBytes(usedMemory),
+      owned,
+    ]);
+    const replicas = nodes.filter(({ replicaOf }) => replicaOf === address);
+    for (const replica of replicas) {
+      const last = replica === replicas.at(-1);
+      draw(replica, trunk + (last ? '└─ ' : '├─ '), trunk + (last ? '   ' : '│  '));
+    }
+  };
+  for (const node of [...nodes.filter(({ replicaOf }) => replicaOf === undefined), ...nodes]) draw(node, '', '');
+  return table(
+    ['NODE', 'ROLE', 'STATE', 'VERSION', '>KEYS', '>MEMORY', ...(kind === 'cluster' ? ['SLOTS'] : [])],
+    rows,
+  );
+}
+
+function describe(diagnosis: Diagnosis): string {
+  const { findings, skipped } = diagnosis;
+  const entry = (label: string, ...lines: string[]): string =>
+    label.padEnd(10) + lines.map(escapeControls).join(`\n${' '.repeat(10)}`);
+  const critical = findings.filter(({ severity }) => severity === 'critical').length;
+  const verdict =
+    findings.length === 0
+      ? 'Healthy: no findings'
+      : `${critical} critical, ${plural(findings.length - critical, 'warning')}`;
+  return [
+    topology(diagnosis),
+    ...findings.map(({ severity, code, message, remedy }) =>
+      entry(severity.toUpperCase(), `${message} [${code}]`, `Remedy: ${remedy}`),
+    ),
+    ...skipped.map(({ command, checks, nodes }) =>
+      entry('SKIPPED', `${command} is denied on ${nodes.join(', ')}.`, `Not checked: ${checks.join(', ')}.`),
+    ),
+    `${verdict}${skipped.length > 0 ? ', but some checks were skipped' : ''}.`,
+  ].join('\n\n');
+}
+
+export const examine: Handler = async (args, terminal) => {
+  const limits = { maxLag: args.duration('max-lag'), maxLagBytes: args.integer('max-lag-bytes', 0) };
+  const diagnosis = await doctor(await targetOf(args, terminal), limits);
+  stopIfAborted(terminal.interrupted);
+  await terminal.show(args.has('json'), diagnosis, () => describe(diagnosis));
+  return EXIT_CODES[diagnosis.status];
+};
