@@ -6,7 +6,6 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
-import { esmExternalRequirePlugin } from 'rolldown/plugins';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const require = createRequire(import.meta.url);
@@ -31,10 +30,9 @@ const isPackage = (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAb
 const staging = `dist.${process.pid}`;
 try {
   mkdirSync(staging);
-  const common = { input, platform: 'node', transform: { target: 'node20' } };
+  const common = { input, external: isPackage, platform: 'node', transform: { target: 'node20' } };
   await build({
     ...common,
-    external: isPackage,
     output: {
       dir: staging,
       format: 'cjs',
@@ -46,21 +44,10 @@ try {
       comments: false,
     },
   });
-  // generic-pool requires a built-in module, which fails in an application that esbuild bundles as ESM, and only at
-  // the first blocking command. So bundlers get a copy in which that is an import.
   await build({
     ...common,
-    external: (id) => isPackage(id) && !/^(generic-pool$|events$|builtin:)/.test(id),
-    plugins: [esmExternalRequirePlugin({ external: ['events'] })],
-    output: {
-      dir: `${staging}/esm`,
-      entryFileNames: '[name].mjs',
-      chunkFileNames: 'shared/[name].mjs',
-      polyfillRequire: false,
-    },
+    output: { dir: `${staging}/esm`, entryFileNames: '[name].mjs', chunkFileNames: 'shared/[name].mjs' },
   });
-  const poolReadme = readFileSync(require.resolve('generic-pool/README.md'), 'utf8');
-  writeFileSync(`${staging}/esm/generic-pool.LICENSE`, poolReadme.slice(poolReadme.indexOf('(The MIT License)')));
   writeFileSync(`${staging}/package.json`, '{ "type": "commonjs", "sideEffects": false }\n');
   rmSync(`${staging}/esm/cli.mjs`, { force: true });
   if (input.cli) chmodSync(`${staging}/cli.js`, 0o755);

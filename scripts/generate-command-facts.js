@@ -65,14 +65,15 @@ writeFileSync(
   `// Written by scripts/generate-command-facts.js from ${[...versions].join(' and ')}. Do not edit.
 import type { Facts } from './spec.js';
 
-/** A command that the client knows without asking a server. */
-export type CommandName =
-${names.map((name) => `  | '${name}'`).join('\n')};
+const facts = {
+${names.map((name) => `  '${name}': ${JSON.stringify(facts.get(name)).replaceAll('"', "'")},`).join('\n')}
+} satisfies Record<string, Facts>;
+
+/** @internal A command that the client knows without asking a server. */
+export type CommandName = keyof typeof facts;
 
 /** @internal */
-export const FACTS: Readonly<Record<CommandName, Facts>> = {
-${names.map((name) => `  '${name}': ${JSON.stringify(facts.get(name)).replaceAll('"', "'")},`).join('\n')}
-};
+export const FACTS: Readonly<Record<CommandName, Facts>> = facts;
 `,
 );
 console.log(`Wrote the facts of ${names.length} commands.`);

@@ -67,7 +67,7 @@ export interface ConnectionAttempt {
   readonly cause: Error;
 }
 
-/** A link failed or could not be made. */
+/** A connection failed or could not be made. */
 export class ConnectionError extends SlotwiseError {
   /** Each address tried, with its cause. */
   readonly attempts: readonly ConnectionAttempt[];

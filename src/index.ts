@@ -20,18 +20,18 @@ export {
 } from './errors.js';
 export { hashTag, keySlot } from './topology/key-slot.js';
 
-export type { Batch } from './client/batch.js';
-export type { CacheStats } from './client/cache.js';
+export type { Batch } from './client/batches/batch.js';
+export type { CacheStats } from './client/cache/cache.js';
 export type { Client } from './client/client.js';
 export type { CommandDefinition, CustomCommand, Script, ScriptOptions } from './client/custom.js';
 export type { CommandMessage, DiagnosticsChannels, DiagnosticsSource } from './client/diagnostics.js';
 export type { ClientEvents, GapEvent, NodeInfo, RedirectEvent } from './client/events.js';
-export type { BufferOptions } from './client/inbox.js';
-export type { Monitor, MonitorLine } from './client/monitor.js';
+export type { BufferOptions } from './client/pubsub/inbox.js';
+export type { Monitor, MonitorLine } from './client/pubsub/monitor.js';
 export type { Sender } from './client/sender.js';
 export type { Health, NodeStats, Stats } from './client/status.js';
-export type { Message, MessageHandler, SubscribeOptions, Subscription } from './client/subscription.js';
-export type { WatchOptions } from './client/watch.js';
+export type { Message, MessageHandler, SubscribeOptions, Subscription } from './client/pubsub/subscription.js';
+export type { WatchOptions } from './client/batches/watch.js';
 export type * from './commands/data/types.js';
 export type { Key, OneOrMore } from './commands/group.js';
 export type * from './commands/server/types.js';

@@ -1,10 +1,10 @@
 import { Refused } from '../commands/group.js';
 import { isBytes } from '../config/checks.js';
 import { ArgumentError, CrossSlotError } from '../errors.js';
-import { NO_SLOT, type RequestView } from '../connection/request.js';
+import type { RequestView } from '../delivery/command.js';
 import type { Argument } from '../protocol/reply.js';
-import { slotOf } from '../topology/key-slot.js';
-import type { Plan } from './plan.js';
+import { NO_SLOT, slotOf } from '../topology/key-slot.js';
+import type { Procedure } from './dispatch/procedure.js';
 import { bytesOf, type View } from './view.js';
 
 const NUMBER_BYTES = 8;
@@ -32,10 +32,10 @@ function describe(arg: unknown): string {
 
 /** Why the command must not be sent, if there is a reason. Values are described, never shown. */
 export function argumentError(
-  plan: Pick<Plan, 'name'> & Partial<Plan>,
+  procedure: Pick<Procedure, 'name'> & Partial<Procedure>,
   args: readonly unknown[],
 ): ArgumentError | undefined {
-  const { name: command, spec } = plan;
+  const { name: command, spec } = procedure;
   let reason = args.find((arg) => arg instanceof Refused)?.reason;
   const at = measure(args) < 0 ? args.findIndex((arg) => measure([arg]) < 0) : -1;
   if (at >= 0) reason ??= `argument ${at + 1} is ${describe(args[at])}; pass a string, a number, a bigint or a Buffer`;
@@ -46,7 +46,7 @@ export function argumentError(
 }
 
 /** The arguments with the view's `keyPrefix` on every key, and on every pattern that selects keys. */
-export function withPrefix({ name, spec }: Plan, args: Argument[], view: View): Argument[] {
+export function withPrefix({ name, spec }: Procedure, args: Argument[], view: View): Argument[] {
   if (view.settings.keyPrefix === undefined || spec.channels) return args;
   const prefixed = args.slice();
   const patterns = spec.keyPatterns?.(args) ?? [];
@@ -64,7 +64,7 @@ export function withPrefix({ name, spec }: Plan, args: Argument[], view: View): 
   return prefixed;
 }
 
-export function keysOf({ spec }: Plan, args: readonly Argument[]): Argument[] {
+export function keysOf({ spec }: Procedure, args: readonly Argument[]): Argument[] {
   return spec.keys(args).map((at) => args[at]!);
 }
 

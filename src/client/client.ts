@@ -10,18 +10,18 @@ import { resolveSettings, resolveView } from '../config/resolve.js';
 import { ArgumentError } from '../errors.js';
 import type { TopologyKind } from '../topology/topology.js';
 import { refuseArgument, requireFunction } from './arguments.js';
-import type { CacheStats } from './cache.js';
-import { Core } from './core.js';
+import type { CacheStats } from './cache/cache.js';
+import { SharedClient } from './shared-client.js';
 import type { ClientEvents, NodeInfo } from './events.js';
-import type { BufferOptions } from './inbox.js';
-import { monitor, type Monitor } from './monitor.js';
-import { followCursor, scanKeys } from './scans.js';
+import type { BufferOptions } from './pubsub/inbox.js';
+import { monitor, type Monitor } from './pubsub/monitor.js';
+import { followCursor, scanKeys } from './scans/scans.js';
 import { Sender } from './sender.js';
 import { health, type Health, stats, type Stats } from './status.js';
-import { Stepper } from './stepper.js';
-import { type MessageHandler, subscribe, type SubscribeOptions, type Subscription } from './subscription.js';
+import { CursorSender } from './scans/cursor-sender.js';
+import { type MessageHandler, subscribe, type SubscribeOptions, type Subscription } from './pubsub/subscription.js';
 import { View } from './view.js';
-import { watch, type WatchOptions } from './watch.js';
+import { watch, type WatchOptions } from './batches/watch.js';
 
 /**
  * The type of stored values under a `strings` option. Where the option is not known exactly, `Otherwise`.
@@ -62,7 +62,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
 > {
   /** What the deployment is. Undefined until a lazy client has found it. */
   get kind(): TopologyKind | undefined {
-    return this.core.router.started ? this.core.router.topology.kind : undefined;
+    return this.shared.directory.started ? this.shared.directory.topology.kind : undefined;
   }
 
   /** What this client or view puts before every key. Empty when there is no prefix. */
@@ -73,7 +73,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
   /** A new client with the same options, this view's included, and connections of its own. It connects on first use. */
   duplicate(): Client<Text, Integer> {
     refuseArgument(arguments[0], 'duplicate', 'For other options, use withOptions() or createClient()');
-    return new Client(new Core(this.core.settings), new View(this.view.settings, this.view.address));
+    return new Client(new SharedClient(this.shared.settings), new View(this.view.settings, this.view.address));
   }
 
   /** A view: the same connections, with other options and the reply types that follow from them. */
@@ -83,32 +83,32 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
   >(
     options: ViewOptions & ReplyOptions<Strings, Integers>,
   ): Client<TextFor<Strings, Text>, IntegerFor<Integers, Integer>> {
-    return new Client(this.core, new View(resolveView(this.view.settings, options), this.view.address));
+    return new Client(this.shared, new View(resolveView(this.view.settings, options), this.view.address));
   }
 
   /** The data nodes, as last seen. Empty until a lazy client has connected. */
   nodes(): NodeInfo[] {
     refuseArgument(arguments[0], 'nodes', "Filter the list by `role`, which is 'primary' or 'replica'");
-    return this.core.nodes();
+    return this.shared.nodes();
   }
 
   /** The addresses of the known sentinels, which `node` accepts too. */
   sentinels(): string[] {
-    return this.core.router.nodes.all().flatMap(({ role, address }) => (role === 'sentinel' ? [address] : []));
+    return this.shared.directory.nodes.all().flatMap(({ role, address }) => (role === 'sentinel' ? [address] : []));
   }
 
   /** A view whose commands go to one node alone, and follow no redirect. */
   node(address: string): Client<Text, Integer> {
-    return new Client(this.core, this.view.at(filledText(address, 'The address')));
+    return new Client(this.shared, this.view.at(filledText(address, 'The address')));
   }
 
   /** Reads the topology again, connecting first if need be, and gives the nodes. The client also does this by itself. */
   async refresh(): Promise<NodeInfo[]> {
-    const { core } = this;
-    await core.task(
+    const { shared } = this;
+    await shared.task(
       'REFRESH',
       this.view,
-      (request) => void core.router.topology.refresher.fresh().then(() => request.succeed(undefined)),
+      (request) => void shared.directory.topology.refresher.fresh().then(() => request.succeed(undefined)),
     );
     return this.nodes();
   }
@@ -123,7 +123,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     options: WatchOptions = {},
   ): Promise<T> {
     requireFunction(work, 'WATCH', 'Several keys go in one array, and the second argument');
-    return watch(this.core, this.view, keys, (view) => work(new Sender(this.core, view)), options);
+    return watch(this.shared, this.view, keys, (view) => work(new Sender(this.shared, view)), options);
   }
 
   /** Listens on channels, with a handler or with `for await`. Resolves once the server has confirmed. */
@@ -132,7 +132,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     handler?: MessageHandler<Text> | SubscribeOptions,
     options?: SubscribeOptions,
   ): Promise<Subscription<Text>> {
-    return subscribe(this.core, this.view, 'subscribe', channels, handler, options);
+    return subscribe(this.shared, this.view, 'subscribe', channels, handler, options);
   }
 
   /** Listens on every channel that fits a glob pattern. */
@@ -141,7 +141,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     handler?: MessageHandler<Text> | SubscribeOptions,
     options?: SubscribeOptions,
   ): Promise<Subscription<Text>> {
-    return subscribe(this.core, this.view, 'psubscribe', patterns, handler, options);
+    return subscribe(this.shared, this.view, 'psubscribe', patterns, handler, options);
   }
 
   /** Listens on shard channels, in any slots, and follows them when the slots move. */
@@ -150,66 +150,66 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     handler?: MessageHandler<Text> | SubscribeOptions,
     options?: SubscribeOptions,
   ): Promise<Subscription<Text>> {
-    return subscribe(this.core, this.view, 'ssubscribe', channels, handler, options);
+    return subscribe(this.shared, this.view, 'ssubscribe', channels, handler, options);
   }
 
   /** Streams the commands that every node runs. It slows the servers. */
   monitor(options: BufferOptions = {}): Promise<Monitor<Text>> {
-    return monitor(this.core, this.view, options);
+    return monitor(this.shared, this.view, options);
   }
 
   /** Yields, at least once, every key that exists throughout the scan, on every shard. */
   scanKeys(options?: KeyScanOptions): AsyncGenerator<Text, void, undefined> {
-    return scanKeys(this.core, this.view, options);
+    return scanKeys(this.shared, this.view, options);
   }
 
   /** Yields every lasting field of a hash at least once. */
   scanHash(key: Key, options?: ScanStepOptions): AsyncGenerator<HashEntry<Text>, void, undefined> {
-    const stepper = new Stepper<Text>(this.core, this.view);
+    const sender = new CursorSender<Text>(this.shared, this.view);
     return followCursor(
-      stepper,
+      sender,
       'HSCAN',
-      (cursor) => stepper.hscan(key, cursor, options),
+      (cursor) => sender.hscan(key, cursor, options),
       (step) => step.entries,
     );
   }
 
   /** Yields every lasting member of a set at least once. */
   scanSet(key: Key, options?: ScanStepOptions): AsyncGenerator<Text, void, undefined> {
-    const stepper = new Stepper<Text>(this.core, this.view);
+    const sender = new CursorSender<Text>(this.shared, this.view);
     return followCursor(
-      stepper,
+      sender,
       'SSCAN',
-      (cursor) => stepper.sscan(key, cursor, options),
+      (cursor) => sender.sscan(key, cursor, options),
       (step) => step.members,
     );
   }
 
   /** Yields every lasting member of a sorted set at least once, in no order. */
   scanSortedSet(key: Key, options?: ScanStepOptions): AsyncGenerator<ScoredMember<Text>, void, undefined> {
-    const stepper = new Stepper<Text>(this.core, this.view);
+    const sender = new CursorSender<Text>(this.shared, this.view);
     return followCursor(
-      stepper,
+      sender,
       'ZSCAN',
-      (cursor) => stepper.zscan(key, cursor, options),
+      (cursor) => sender.zscan(key, cursor, options),
       (step) => step.members,
     );
   }
 
   /** Counts of what the client has done and is doing. It asks no server. */
   stats(): Stats {
-    return stats(this.core);
+    return stats(this.shared);
   }
 
   /** Counts of the client-side cache; all zero when it is off. */
   cacheStats(): CacheStats {
-    return this.core.cache?.stats() ?? { hits: 0, misses: 0, evictions: 0, entries: 0, bytes: 0 };
+    return this.shared.cache?.stats() ?? { hits: 0, misses: 0, evictions: 0, entries: 0, bytes: 0 };
   }
 
   /** Asks every primary whether it can serve, for a readiness probe. Trouble is a result, not a rejection. Default timeout 1 s. */
   async health(options: { timeout?: Duration | undefined } = {}): Promise<Health> {
     const { timeout = HEALTH_TIMEOUT_MS } = checkHealthOptions(options, '');
-    return health(this.core, this.view.with({ timeout }));
+    return health(this.shared, this.view.with({ timeout }));
   }
 
   /** Adds a listener. A client and its views share their events. */
@@ -224,7 +224,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
 
   /** Removes a listener. */
   off<Name extends keyof ClientEvents>(name: Name, listener: (event: ClientEvents[Name]) => unknown): this {
-    this.core.events.remove(name, listener);
+    this.shared.events.remove(name, listener);
     return this;
   }
 
@@ -233,12 +233,12 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
    * subscriptions end at once. On a view it closes the whole client.
    */
   close(): Promise<void> {
-    return this.core.close();
+    return this.shared.close();
   }
 
   /** Ends every connection now. Pending commands reject with `ClosedError`. */
   destroy(): void {
-    this.core.destroy();
+    this.shared.destroy();
   }
 
   /** The same as `close`, for `await using`. */
@@ -263,7 +263,7 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     if (!EVENTS.includes(name))
       throw new ArgumentError(`There is no event ${JSON.stringify(name)}. The events are ${EVENTS.join(', ')}.`);
     requireFunction(listener, 'on', 'The listener');
-    this.core.events.add(name, listener, once);
+    this.shared.events.add(name, listener, once);
     return this;
   }
 }
@@ -277,7 +277,7 @@ export function createClient<
   options?: ClientOptions & ReplyOptions<Strings, Integers>,
 ): Client<TextFor<Strings, string>, IntegerFor<Integers, number>> {
   const settings = resolveSettings(target, options);
-  return new Client(new Core(settings), new View(settings.view));
+  return new Client(new SharedClient(settings), new View(settings.view));
 }
 
 /** Makes a client, and resolves once a primary answers. If that fails it rejects with the cause, and nothing stays open. */
@@ -289,12 +289,12 @@ export async function connect<
   options?: ClientOptions & ReplyOptions<Strings, Integers>,
 ): Promise<Client<TextFor<Strings, string>, IntegerFor<Integers, number>>> {
   const settings = resolveSettings(target, options);
-  const core = new Core(settings);
+  const shared = new SharedClient(settings);
   try {
-    await core.discover();
+    await shared.discover();
   } catch (error) {
-    core.destroy();
+    shared.destroy();
     throw error;
   }
-  return new Client(core, new View(settings.view));
+  return new Client(shared, new View(settings.view));
 }

@@ -3,7 +3,7 @@ import { specWithKeys } from '../commands/registry.js';
 import { callable, filledText, flag, group, satisfying } from '../config/checks.js';
 import { ArgumentError, toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
-import { Plan } from './plan.js';
+import { type CallProcedure, procedureFor } from './dispatch/procedures.js';
 
 const scriptOptions = group({ readOnly: flag });
 const commandDefinition = group({
@@ -32,7 +32,7 @@ export interface Script<T = Reply> {
   readonly [replyType]?: T;
 }
 
-/** Options of {@link defineScript}. */
+/** Options of {@connection defineScript}. */
 export interface ScriptOptions {
   /** Runs it as EVAL_RO: the server refuses any write, a lost reply is retried, and a replica may serve it. */
   readOnly?: boolean | undefined;
@@ -46,7 +46,7 @@ export function defineScript<T = Reply>(source: string, options: ScriptOptions =
   return Object.freeze({ source, sha: createHash('sha1').update(source).digest('hex'), readOnly });
 }
 
-/** What {@link defineCommand} takes. */
+/** What {@connection defineCommand} takes. */
 export interface CommandDefinition<Params extends unknown[], T> {
   /** The command, with its subcommand if it has one: `'JSON.GET'`. */
   name: string;
@@ -66,7 +66,7 @@ export interface CustomCommand<Params extends unknown[], T> {
   readonly args: (...params: Params) => readonly Argument[];
   readonly reply: ((reply: Reply) => T) | undefined;
   /** @internal */
-  readonly plan: Plan | undefined;
+  readonly procedure: CallProcedure | undefined;
 }
 
 /** Defines a typed command, such as a module's, which works on clients, in pipelines and in transactions. */
@@ -77,7 +77,12 @@ export function defineCommand<Params extends unknown[], T = Reply>(
   const { name, args, reply, keys, readOnly } = definition;
   if (name === undefined || args === undefined) throw new ArgumentError('defineCommand needs `name` and `args`.');
   const stated = typeof keys === 'function' ? guarded(name, keys) : keys;
-  return Object.freeze({ name, args, reply, plan: stated && new Plan(specWithKeys(name, { keys: stated, readOnly })) });
+  return Object.freeze({
+    name,
+    args,
+    reply,
+    procedure: stated && procedureFor(specWithKeys(name, { keys: stated, readOnly })),
+  });
 }
 
 function guarded(command: string, find: KeyFinder): KeyFinder {

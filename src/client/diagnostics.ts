@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import type { Request } from '../connection/request.js';
+import type { Request } from '../delivery/request.js';
 import type { ClientEvents } from './events.js';
 
 /** Published on `slotwise:command:start` in the caller's async context, and the same object on `slotwise:command:end`. */
@@ -43,7 +43,7 @@ export function commandsAreObserved(): boolean {
 
 /** @internal */
 export function observe(request: Request, source: DiagnosticsSource): void {
-  const batchSize = request.extra?.commands.length || undefined;
+  const batchSize = request.particulars.commands.length || undefined;
   const message: CommandMessage = {
     source,
     command: request.head.name,

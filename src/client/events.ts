@@ -15,7 +15,7 @@ export interface NodeInfo {
   readonly replicaOf: string | undefined;
   /** The rest of the deployment reports it as down. */
   readonly down: boolean;
-  /** Whether the client has a working link to it. Replicas are dialled only when needed. */
+  /** Whether the client has a working connection to it. Replicas are dialled only when needed. */
   readonly connected: boolean;
 }
 

@@ -6,18 +6,18 @@ import { isBytes } from '../config/checks.js';
 import { toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
 import type { CustomCommand, Script } from './custom.js';
-import { unknownPlan } from './lookups.js';
-import { Plan, planOf } from './plan.js';
+import { type CallProcedure, procedureFor, procedureOf, unknownProcedure } from './dispatch/procedures.js';
+import { AS_BUFFERS } from '../protocol/decoder.js';
 
-const scriptPlans = new WeakMap<Script<unknown>, Plan>();
+const scriptProcedures = new WeakMap<Script<unknown>, CallProcedure>();
 
-function scriptPlan(script: Script<unknown>): Plan {
-  let plan = scriptPlans.get(script);
-  if (plan === undefined) {
-    plan = new Plan(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), undefined, script.sha);
-    scriptPlans.set(script, plan);
+function scriptProcedure(script: Script<unknown>): CallProcedure {
+  let procedure = scriptProcedures.get(script);
+  if (procedure === undefined) {
+    procedure = procedureFor(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), { sha: script.sha });
+    scriptProcedures.set(script, procedure);
   }
-  return plan;
+  return procedure;
 }
 
 /** The typed commands, and the ways to send one that has no method. */
@@ -35,7 +35,7 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
     if (typeof script?.sha !== 'string') return this.refuse('EVAL', 'run needs a script from defineScript');
     if (!Array.isArray(keys) || !Array.isArray(args) || arguments[3] !== undefined)
       return this.refuse('EVAL', 'keys and arguments go in two arrays');
-    return this.sendPlanned(scriptPlan(script), [script.source, keys.length, ...keys, ...args], undefined);
+    return this.sendBy(scriptProcedure(script), [script.source, keys.length, ...keys, ...args], undefined);
   }
 
   /** Sends a command from `defineCommand`. */
@@ -49,20 +49,24 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
     } catch (error) {
       return this.refuse(command.name, `its \`args\` failed: ${toError(error).message}`);
     }
-    const { plan, reply } = command;
+    const { procedure, reply } = command;
     const read = reply && ((raw: Reply): T => reply(raw));
-    if (plan !== undefined) return this.sendPlanned(plan, args, read);
+    if (procedure !== undefined) return this.sendBy(procedure, args, read);
     const [name, ...subcommand] = command.name.trim().split(/\s+/);
     return this.sendNamed(name!, [...subcommand, ...args], read);
   }
 
   /** @internal */
   protected send<T>(name: CommandName, args: Arguments, read?: Reader, bytes?: boolean): Result<S, T> {
-    return this.sendPlanned(bytes === true ? new Plan(specOf(name), 'bytes') : planOf(name), args, read);
+    return this.sendBy(
+      bytes === true ? procedureFor(specOf(name), { mode: AS_BUFFERS }) : procedureOf(name),
+      args,
+      read,
+    );
   }
 
   /** @internal */
-  protected abstract sendPlanned<T>(plan: Plan, args: Arguments, read: Reader | undefined): Result<S, T>;
+  protected abstract sendBy<T>(procedure: CallProcedure, args: Arguments, read: Reader | undefined): Result<S, T>;
 
   /**
    * The inner state holds options and queued values, which have no place in a log.
@@ -88,11 +92,11 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
       return this.refuse('CALL', reason);
     }
     const spec = findSpec(command, typeof args[0] === 'string' || isBytes(args[0]) ? [args[0]] : []);
-    if (spec === undefined) return this.sendPlanned(unknownPlan(command), args, read);
-    return this.sendPlanned(planOf(spec.name as CommandName), spec.words.length === 1 ? args : args.slice(1), read);
+    if (spec === undefined) return this.sendBy(unknownProcedure(command), args, read);
+    return this.sendBy(procedureOf(spec.name as CommandName), spec.words.length === 1 ? args : args.slice(1), read);
   }
 
   private refuse<T>(name: string, reason: string): Result<S, T> {
-    return this.sendPlanned(unknownPlan(name), [new Refused(reason)], undefined);
+    return this.sendBy(unknownProcedure(name), [new Refused(reason)], undefined);
   }
 }

@@ -1,9 +1,9 @@
 import type { Arguments, Reader, Result, Surface } from '../commands/group.js';
 import { refuseArgument } from './arguments.js';
-import { Batch } from './batch.js';
-import type { Core } from './core.js';
+import { Batch } from './batches/batch.js';
+import type { SharedClient } from './shared-client.js';
 import { OpenCommands } from './open-commands.js';
-import type { Plan } from './plan.js';
+import type { CallProcedure } from './dispatch/procedures.js';
 import type { View } from './view.js';
 
 /** On a client, a command gives a promise of its reply. */
@@ -19,35 +19,35 @@ export class Sender<
   Integer extends number | bigint = number,
 > extends OpenCommands<PromiseSurface<Text, Integer>> {
   /** @internal */
-  declare protected readonly core: Core;
+  declare protected readonly shared: SharedClient;
   /** @internal */
   declare protected readonly view: View;
 
   /** @internal */
-  constructor(core: Core, view: View) {
+  constructor(shared: SharedClient, view: View) {
     super();
     // Not enumerable, so that a logger which walks properties finds no options.
-    Object.defineProperties(this, { core: { value: core }, view: { value: view } });
+    Object.defineProperties(this, { shared: { value: shared }, view: { value: view } });
   }
 
   /** Starts a batch of commands on any keys. It is not atomic. */
   pipeline(): Batch<[], Text, Integer> {
     refuseArgument(arguments[0], 'pipeline', "Chain the commands: pipeline().set('k', 'v').exec()");
-    return new Batch(this.core.dispatcher, this.view, false);
+    return new Batch(this.shared.dispatcher, this.view, false);
   }
 
   /** Starts a transaction: its commands run together or not at all. On a cluster their keys must share a slot. */
   multi(): Batch<[], Text, Integer> {
     refuseArgument(arguments[0], 'multi', "Chain the commands: multi().set('k', 'v').exec()");
-    return new Batch(this.core.dispatcher, this.view, true);
+    return new Batch(this.shared.dispatcher, this.view, true);
   }
 
   /** @internal */
-  protected sendPlanned<T>(
-    plan: Plan,
+  protected sendBy<T>(
+    procedure: CallProcedure,
     args: Arguments,
     read: Reader | undefined,
   ): Result<PromiseSurface<Text, Integer>, T> {
-    return this.core.dispatcher.execute(plan, args, read, this.view) as never;
+    return this.shared.dispatcher.execute(procedure, args, read, this.view) as never;
   }
 }

@@ -1,12 +1,12 @@
-import { performance } from 'node:perf_hooks';
 import { ReplyError, toError } from '../errors.js';
 import { SLOT_COUNT } from '../topology/key-slot.js';
 import type { TopologyKind } from '../topology/topology.js';
-import type { Core } from './core.js';
-import { planOf } from './plan.js';
+import type { SharedClient } from './shared-client.js';
+import { procedureOf } from './dispatch/procedures.js';
 import type { View } from './view.js';
+import { now } from '../runtime/clock.js';
 
-/** One node's part of {@link Stats}. */
+/** One node's part of {@connection Stats}. */
 export interface NodeStats {
   readonly address: string;
   readonly connected: boolean;
@@ -43,33 +43,34 @@ export interface Health {
 }
 
 /** @internal */
-export function stats({ router, dispatcher, counts }: Core): Stats {
-  const topology = router.started ? router.topology : undefined;
+export function stats({ router, dispatcher, counts }: SharedClient): Stats {
+  const topology = router.directory.started ? router.directory.topology : undefined;
+  const destinations = router.directory.nodes.all().map((node) => router.destinationOf(node));
   return {
     kind: topology?.kind,
     commands: dispatcher.commands,
     pending: router.deadlines.count,
     ...counts,
     refreshes: topology?.refresher.count ?? 0,
-    nodes: router.nodes.all().map(({ address, ready, budget, blockingPool, watchPool }) => ({
-      address,
-      connected: ready,
+    nodes: destinations.map(({ node, budget, leases, pools }) => ({
+      address: node.address,
+      connected: node.ready,
       pending: budget.commands,
       pendingBytes: budget.bytes,
-      pooled: blockingPool.leases.size + watchPool.leases.size,
-      pooledInUse: blockingPool.lent + watchPool.lent,
+      pooled: leases.length,
+      pooledInUse: pools.blocking.lent + pools.watch.lent,
     })),
   };
 }
 
 /** @internal */
-export async function health(core: Core, view: View): Promise<Health> {
+export async function health(shared: SharedClient, view: View): Promise<Health> {
   try {
-    await core.ready('PING', view);
+    await shared.ready('PING', view);
   } catch (error) {
     return { ok: false, problems: [toError(error).message], primaries: [] };
   }
-  const { topology } = core.router;
+  const { topology } = shared.directory;
   const cluster = topology.kind === 'cluster';
   const shards = topology.shards().filter(({ slots }) => !cluster || slots.length > 0);
   const problems: string[] = [];
@@ -78,10 +79,10 @@ export async function health(core: Core, view: View): Promise<Health> {
   if (shards.length === 0) problems.push('There is no primary.');
 
   const probe = async (address: string): Promise<Health['primaries'][number]> => {
-    const started = performance.now();
+    const started = now();
     try {
-      const plan = planOf(cluster ? 'CLUSTER INFO' : 'PING');
-      const reply = await core.dispatcher.execute(plan, [], undefined, view.at(address));
+      const procedure = procedureOf(cluster ? 'CLUSTER INFO' : 'PING');
+      const reply = await shared.dispatcher.execute(procedure, [], undefined, view.at(address));
       if (String(reply).includes('cluster_state:fail')) problems.push(`${address} reports that the cluster is down.`);
     } catch (error) {
       // A user who may not PING has still been answered.
@@ -90,7 +91,7 @@ export async function health(core: Core, view: View): Promise<Health> {
         return { address, latency: undefined };
       }
     }
-    return { address, latency: performance.now() - started };
+    return { address, latency: now() - started };
   };
   const primaries = await Promise.all(shards.map(({ primary }) => probe(primary.address)));
   return { ok: problems.length === 0, problems, primaries };

@@ -1,11 +1,10 @@
 import type { ReadFrom } from '../config/options.js';
 import type { ViewSettings } from '../config/settings.js';
-import { RETRYABLE } from '../connection/flags.js';
-import type { RequestView } from '../connection/request.js';
+import type { RequestView } from '../delivery/command.js';
 import { AS_BIGINTS, AS_BUFFERS } from '../protocol/decoder.js';
 import { formatNumber } from '../protocol/encoder.js';
 import type { Argument } from '../protocol/reply.js';
-import type { WatchSession } from '../topology/exclusive.js';
+import type { WatchSession } from '../delivery/watch-session.js';
 
 export function bytesOf(value: Argument): Buffer {
   if (typeof value === 'object') return Buffer.from(value.buffer, value.byteOffset, value.length);
@@ -17,7 +16,8 @@ export class View implements RequestView {
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
   readonly readFrom: ReadFrom;
-  readonly flags: number;
+  readonly idempotent: boolean;
+  readonly mode: number;
   /** Nothing here changes a command's keys or its node. */
   readonly direct: boolean;
   private readonly prefixText: string;
@@ -34,10 +34,8 @@ export class View implements RequestView {
     this.timeout = settings.timeout;
     this.signal = settings.signal;
     this.readFrom = settings.readFrom;
-    this.flags =
-      (settings.strings === 'buffer' ? AS_BUFFERS : 0) |
-      (settings.integers === 'bigint' ? AS_BIGINTS : 0) |
-      (settings.idempotent ? RETRYABLE : 0);
+    this.idempotent = settings.idempotent;
+    this.mode = (settings.strings === 'buffer' ? AS_BUFFERS : 0) | (settings.integers === 'bigint' ? AS_BIGINTS : 0);
     this.direct = keyPrefix === undefined && address === undefined && session === undefined;
     this.prefixText = keyPrefix?.toString() ?? '';
     this.prefixIsText = keyPrefix?.equals(Buffer.from(this.prefixText)) ?? true;

@@ -19,6 +19,7 @@ import { StreamCommands } from './data/streams.js';
 import { StringCommands } from './data/strings.js';
 import { VectorSetCommands } from './data/vector-sets.js';
 import { CommandGroup, type Surface } from './group.js';
+import { refuseSurplus } from './surplus.js';
 
 /** Every typed command. */
 // oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the loop below supplies the methods
@@ -70,6 +71,7 @@ for (const group of [
   StringCommands,
   VectorSetCommands,
 ]) {
+  refuseSurplus(group);
   const { constructor: _, ...methods } = Object.getOwnPropertyDescriptors(group.prototype);
   Object.defineProperties(Commands.prototype, methods);
 }

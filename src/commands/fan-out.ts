@@ -1,4 +1,5 @@
 import type { Reply } from '../protocol/reply.js';
+import { anyOf } from '../runtime/random.js';
 import type { CommandName } from './facts.generated.js';
 import { list, number } from './readers.js';
 import type { FanOut } from './spec.js';
@@ -26,10 +27,7 @@ const distinct: Merge = (replies) => {
   return [...new Map(byName).values()];
 };
 
-const anyFound: Merge = (replies) => {
-  const found = replies.filter((reply) => reply !== null);
-  return found[Math.floor(Math.random() * found.length)] ?? null;
-};
+const anyFound: Merge = (replies) => anyOf(replies.filter((reply) => reply !== null)) ?? null;
 
 const newestFirst: Merge = (replies) => joined(replies).toSorted((a, b) => number(list(b)[1]) - number(list(a)[1]));
 

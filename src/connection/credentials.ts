@@ -1,7 +1,8 @@
-import { clearTimeout, setTimeout } from 'node:timers';
 import type { Credentials, CredentialsProvider } from '../config/options.js';
 import { ConnectionError, toError } from '../errors.js';
 import { ErrorFrame } from '../protocol/reply.js';
+import { after, type Cancel } from '../runtime/clock.js';
+import { platform } from '../runtime/platform.js';
 import { type Ask, authCommand } from './handshake.js';
 
 const RENEW_AT_SHARE_OF_LIFE = 0.7;
@@ -9,7 +10,6 @@ const MIN_RENEW_DELAY_MS = 50;
 const RETRY_AFTER_EXPIRY_MS = 1000;
 const MIN_PROVIDER_WAIT_MS = 2000;
 const MAX_PROVIDER_WAIT_MS = 30_000;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Asks the provider, and gives a checked copy whose `expiresAt` is a number or undefined. */
 export async function obtainCredentials(provider: CredentialsProvider, address: string): Promise<Credentials> {
@@ -31,13 +31,13 @@ export async function obtainCredentials(provider: CredentialsProvider, address: 
   return { username, password, expiresAt };
 }
 
-/** Whether a failure that `keepLoggedIn` reported can be cured only by a new link. After any other, the link is fine. */
-export function needsNewLink(error: Error): boolean {
+/** Whether a failure that `keepLoggedIn` reported can be cured only by a new connection. After any other, the connection is fine. */
+export function needsNewConnection(error: Error): boolean {
   return error instanceof ConnectionError && error.code === 'CONNECTION_LOST';
 }
 
 function lifeOf({ expiresAt = Infinity }: Credentials): number {
-  return Number(expiresAt) - Date.now();
+  return Number(expiresAt) - platform.date();
 }
 
 /** Logs a live connection in again before its password expires. The returned function stops that. */
@@ -49,7 +49,7 @@ export function keepLoggedIn(
   onFailure: (error: Error) => void,
 ): () => void {
   let current = first;
-  let timer: NodeJS.Timeout | undefined;
+  let cancel: Cancel | undefined;
   let stopped = false;
 
   // A failed or unchanged renewal leaves `current` as it was, so the tries close in on its expiry.
@@ -58,7 +58,7 @@ export function keepLoggedIn(
     if (stopped || life === Infinity) return;
     const delay = life <= 0 ? RETRY_AFTER_EXPIRY_MS : Math.max(life * RENEW_AT_SHARE_OF_LIFE, MIN_RENEW_DELAY_MS);
     const report = (error: unknown): void => void (stopped || onFailure(toError(error)));
-    timer = setTimeout(() => void renew().catch(report).then(schedule), Math.min(delay, MAX_TIMER_MS)).unref();
+    cancel = after(delay, () => void renew().catch(report).then(schedule));
   };
 
   // A call that never returns must not end the renewals.
@@ -66,10 +66,8 @@ export function keepLoggedIn(
     new Promise((resolve, reject) => {
       const limit = Math.ceil(Math.min(Math.max(lifeOf(current) / 2, MIN_PROVIDER_WAIT_MS), MAX_PROVIDER_WAIT_MS));
       const message = `The credentials provider gave no answer for ${address} within ${limit} ms.`;
-      const wait = setTimeout(() => reject(new ConnectionError('AUTH_FAILED', message, { address })), limit).unref();
-      void obtainCredentials(provider, address)
-        .then(resolve, reject)
-        .finally(() => clearTimeout(wait));
+      const stopWaiting = after(limit, () => reject(new ConnectionError('AUTH_FAILED', message, { address })));
+      void obtainCredentials(provider, address).then(resolve, reject).finally(stopWaiting);
     });
 
   const renew = async (): Promise<void> => {
@@ -83,7 +81,7 @@ export function keepLoggedIn(
     const subscribed = reply instanceof ErrorFrame && /allowed in this context/.test(reply.text);
     if (!(reply instanceof ErrorFrame) || (subscribed && same)) current = next;
     else if (subscribed) {
-      const message = `The subscriptions on ${address} move to a new link, since RESP2 cannot renew their password in place.`;
+      const message = `The subscriptions on ${address} move to a new connection, since RESP2 cannot renew their password in place.`;
       throw new ConnectionError('CONNECTION_LOST', message, { address });
     } else {
       throw new ConnectionError('AUTH_FAILED', `${address} refused the renewed password (${reply.code}).`, { address });
@@ -93,6 +91,6 @@ export function keepLoggedIn(
   schedule();
   return () => {
     stopped = true;
-    clearTimeout(timer);
+    cancel?.();
   };
 }

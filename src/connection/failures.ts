@@ -1,5 +1,5 @@
 import { ConfigError, type ConnectionAttempt, ConnectionError, ProtocolError, SlotwiseError } from '../errors.js';
-import type { LinkOptions } from './handshake.js';
+import type { ConnectionOptions } from './handshake.js';
 
 /** How far an attempt to connect has come. */
 export type Stage = 'waiting' | 'dialling' | 'securing' | 'greeting' | 'ready' | 'closed';
@@ -18,8 +18,13 @@ function reasonOf(cause: Error): string {
   return (typeof reason === 'string' ? reason : cause.message).replace(/[.\s]+$/, '');
 }
 
-/** Says why a link ended at `stage`, and what to do about it. */
-export function describeFailure(cause: Error, stage: Stage, address: string, options: LinkOptions): SlotwiseError {
+/** Says why a connection ended at `stage`, and what to do about it. */
+export function describeFailure(
+  cause: Error,
+  stage: Stage,
+  address: string,
+  options: ConnectionOptions,
+): SlotwiseError {
   if (cause instanceof ProtocolError) return new ProtocolError(`${address}: ${cause.message}`, { address });
   if (cause instanceof SlotwiseError) return cause;
   // Node attaches the peer's whole chain, which is circular and would make JSON.stringify throw in a logger.
@@ -29,7 +34,7 @@ export function describeFailure(cause: Error, stage: Stage, address: string, opt
   const peer = sentinel ? `the sentinel ${address}` : address;
   const reason = reasonOf(cause);
   if (stage === 'ready')
-    return new ConnectionError('CONNECTION_LOST', `The link to ${peer} was lost: ${reason}.`, details);
+    return new ConnectionError('CONNECTION_LOST', `The connection to ${peer} was lost: ${reason}.`, details);
 
   const option = sentinel ? '`sentinel.tls`' : '`tls`';
   const turnOn = sentinel ? `set ${option}` : `use rediss:// or set ${option}`;

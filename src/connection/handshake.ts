@@ -5,14 +5,14 @@ import { type Argument, ErrorFrame, type Frame } from '../protocol/reply.js';
 import { VERSION } from '../version.js';
 
 /** How to open connections to one tier of servers. */
-export interface LinkOptions {
+export interface ConnectionOptions {
   readonly tier: 'server' | 'sentinel';
   readonly access: Access;
   readonly protocol: 2 | 3;
   readonly database: number;
   readonly clientName: string | undefined;
   readonly connectTimeout: number;
-  /** How long a link may owe a reply in silence before it counts as dead. */
+  /** How long a connection may owe a reply in silence before it counts as dead. */
   readonly timeout: number;
   readonly tracking: boolean;
   readonly needsZone: boolean;
@@ -47,7 +47,7 @@ export function authCommand({ username, password }: Credentials): Argument[] {
 export async function handshake(
   ask: Ask,
   address: string,
-  options: LinkOptions,
+  options: ConnectionOptions,
   credentials: Credentials | undefined,
 ): Promise<Greeting> {
   const { clientName, tier } = options;
@@ -110,13 +110,17 @@ function admits({ code, text }: ErrorFrame, credentials: Credentials | undefined
   return code !== 'NOAUTH' && !TURNED_AWAY.test(text);
 }
 
-// The link's failure is reported once, through the first command of the handshake.
+// The connection's failure is reported once, through the first command of the handshake.
 function optional(reply: Promise<Frame>): Promise<Frame> {
   return reply.catch(() => null);
 }
 
 /** Sends the commands that follow the login. The returned function checks their replies, and gives the zone. */
-function setUp(ask: Ask, address: string, options: LinkOptions): (cluster: boolean) => Promise<string | undefined> {
+function setUp(
+  ask: Ask,
+  address: string,
+  options: ConnectionOptions,
+): (cluster: boolean) => Promise<string | undefined> {
   const selected = options.database === 0 ? null : optional(ask('SELECT', options.database));
   const tracked = options.tracking ? optional(ask('CLIENT', 'TRACKING', 'ON')) : null;
   const info = options.needsZone ? optional(ask('INFO', 'server')) : null;
@@ -149,7 +153,7 @@ export function permissionError(address: string, permission: string, purpose: st
 function refusal(
   reply: ErrorFrame,
   address: string,
-  tier: LinkOptions['tier'],
+  tier: ConnectionOptions['tier'],
   credentials: Credentials | undefined,
 ): Error {
   if (TURNED_AWAY.test(reply.text)) return new Error(reply.text.slice(0, 200));

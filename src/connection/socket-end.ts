@@ -1,8 +1,9 @@
-import { connect as connectTcp, isIP, type Socket } from 'node:net';
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { isIP, type Socket } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
 import type { Access } from '../config/settings.js';
 import { encodeCommand } from '../protocol/encoder.js';
+import { after, type Cancel } from '../runtime/clock.js';
+import { platform } from '../runtime/platform.js';
 import { TlsMismatch } from './failures.js';
 import { placeOf } from './socket.js';
 
@@ -28,12 +29,12 @@ export function watchSocket(
   const probing = new AbortController();
   let connected = false;
   let ending = false;
-  let timer: NodeJS.Timeout | undefined;
+  let cancel: Cancel | undefined;
   let mismatch: Promise<boolean> | undefined;
 
   const stop = (): void => {
     if (!secure && socket.bytesRead > 0) known.add(address);
-    clearTimeout(timer);
+    cancel?.();
     probing.abort();
   };
   const finish = (cause: Error): void => {
@@ -48,8 +49,8 @@ export function watchSocket(
     ending = true;
     const unexplained = cause.code === 'ECONNRESET' || cause.code === 'EPIPE';
     if (!unexplained || !connected || socket.bytesRead > 0 || known.has(address)) return finish(cause);
-    clearTimeout(timer);
-    timer = setTimeout(() => setImmediate(finish, cause), HANG_UP_PROBE_MS);
+    cancel?.();
+    cancel = after(HANG_UP_PROBE_MS, () => finish(cause), true);
     void probe().then((found) => finish(found ? new TlsMismatch(!secure) : cause));
   };
   const hungUp = (): void => end(Object.assign(new Error('the peer closed it'), { code: 'ECONNRESET' }));
@@ -57,7 +58,7 @@ export function watchSocket(
   const giveUpOnTls = (): void => void (known.has(address) || finish(new TlsMismatch(false)));
   const suspectPlain = async (): Promise<void> => {
     if (!(await probe()) || ending || probing.signal.aborted) return;
-    timer = setTimeout(() => setImmediate(giveUpOnTls), SILENT_HANDSHAKE_MS).unref();
+    cancel = after(SILENT_HANDSHAKE_MS, giveUpOnTls);
   };
 
   socket.on('error', end).on('end', hungUp).on('close', hungUp);
@@ -65,11 +66,11 @@ export function watchSocket(
     connected = true;
     if (!secure || known.has(address)) return;
     const check = (): void => void (known.has(address) || probing.signal.aborted || suspectPlain());
-    timer = setTimeout(() => setImmediate(check), SILENT_HANDSHAKE_MS).unref();
+    cancel = after(SILENT_HANDSHAKE_MS, check);
   });
   socket.once('secureConnect', () => {
     known.add(address);
-    clearTimeout(timer);
+    cancel?.();
   });
   return stop;
 }
@@ -94,13 +95,13 @@ function verdictOf(
 }
 
 async function answersInClear(target: Endpoint, signal: AbortSignal): Promise<boolean> {
-  const socket = connectTcp(placeOf(target));
+  const socket = platform.dial(placeOf(target));
   socket.write(encodeCommand(['PING']));
   return verdictOf(socket, signal, (tell) => socket.once('data', (reply: Buffer) => tell(/^[+-]/.test(String(reply)))));
 }
 
 async function speaksTls(target: Endpoint, signal: AbortSignal): Promise<boolean> {
-  const { connect } = await import('node:tls');
+  const { connect } = await platform.loadTls();
   const name = isIP(target.host) === 0 ? { servername: target.host } : {};
   // Nothing is sent over it, so it does not matter who the peer is.
   const socket = connect({ ...placeOf(target), ...name, rejectUnauthorized: false });

@@ -2,8 +2,8 @@ import type { SlotwiseError } from '../errors.js';
 import { AS_BUFFERS } from '../protocol/decoder.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import type { Connection, ConnectionListener } from './connection.js';
-import { needsNewLink } from './credentials.js';
-import type { Node } from './node.js';
+import { needsNewConnection } from './credentials.js';
+import type { Question } from './pipeliner.js';
 
 type Text = string | Buffer;
 export type SubscribeVerb = 'subscribe' | 'psubscribe' | 'ssubscribe';
@@ -16,6 +16,7 @@ export interface SubscriberListener {
   onEvicted?(channel: Text): void;
   onSilence?(): void;
   onClose(error: SlotwiseError): void;
+  onError(error: Error): void;
 }
 
 /** A connection in subscriber mode, under either protocol. */
@@ -24,11 +25,10 @@ export class Subscriber implements ConnectionListener {
   private binary = false;
 
   constructor(
-    readonly node: Node,
+    dial: (listener: ConnectionListener) => Connection,
     private readonly listener: SubscriberListener,
-    delay = 0,
   ) {
-    this.connection = node.dial(this, delay);
+    this.connection = dial(this);
     this.connection.pings = true;
   }
 
@@ -41,11 +41,11 @@ export class Subscriber implements ConnectionListener {
   /** From now on, names and messages arrive as bytes. */
   receiveBytes(): void {
     this.binary = true;
-    if (this.connection.ready) this.onReady();
+    if (this.connection.ready) this.onOpen();
   }
 
-  onReady(): void {
-    if (this.binary) this.connection.wire.decoder.pushMode = AS_BUFFERS;
+  onOpen(): void {
+    if (this.binary) this.connection.pipeliner.decoder.pushMode = AS_BUFFERS;
   }
 
   // Under RESP2 a push looks like any list. The only other list that can come here is PING's.
@@ -62,9 +62,10 @@ export class Subscriber implements ConnectionListener {
     else if (kind === 'smessage') this.listener.onMessage('ssubscribe', name, name, frame[2] as Text);
     else if (kind === 'pmessage') this.listener.onMessage('psubscribe', name, frame[2] as Text, frame[3] as Text);
     else {
-      const { wire } = this.connection;
-      const asked = wire.inFlight.peekFront()?.args;
-      if (asked?.[0] === kind && Buffer.from(asked[1] as Text).toString() === String(name)) wire.answer('OK', false);
+      const { pipeliner } = this.connection;
+      const asked = (pipeliner.inFlight.peekFront() as Question | undefined)?.args;
+      if (asked?.[0] === kind && Buffer.from(asked[1] as Text).toString() === String(name))
+        pipeliner.answer('OK', false);
       else if (kind === 'sunsubscribe') this.listener.onEvicted?.(name);
     }
   }
@@ -77,12 +78,9 @@ export class Subscriber implements ConnectionListener {
     this.listener.onClose(error);
   }
 
-  // RESP2 allows no AUTH in subscriber mode, so a renewed password needs a new link.
+  // RESP2 allows no AUTH in subscriber mode, so a renewed password needs a new connection.
   onError(error: Error): void {
-    if (needsNewLink(error)) this.connection.destroy(error);
-    else this.node.onError(error);
+    if (needsNewConnection(error)) this.connection.destroy(error);
+    else this.listener.onError(error);
   }
-
-  onReply(): void {}
-  onReturn(): void {}
 }

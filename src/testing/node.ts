@@ -5,7 +5,7 @@ import { formatEndpoint } from '../config/endpoint.js';
 import { ArgumentError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
 import type { Flavor } from './binary.js';
-import { ControlLink } from './control-link.js';
+import { ControlConnection } from './control-connection.js';
 import { quote, render } from './directives.js';
 import { DeploymentError } from './errors.js';
 import { checkInteger, checkLoopback, checkNames, type ServerConfig } from './options.js';
@@ -83,7 +83,7 @@ export class ManagedNode implements TestNode {
   readonly #configFile: string;
   readonly #logFile: string;
   #process: ServerProcess | undefined;
-  #link: ControlLink | undefined;
+  #control: ControlConnection | undefined;
 
   private constructor(site: Site, plan: NodePlan) {
     this.#site = site;
@@ -165,11 +165,11 @@ export class ManagedNode implements TestNode {
   async #send(args: Argument[], buffers: boolean): Promise<unknown> {
     if (args.length === 0) throw new ArgumentError('call needs a command.');
     if (this.state !== 'running') throw this.#unavailable();
-    if (!this.#link || this.#link.closed) {
+    if (!this.#control || this.#control.closed) {
       const { host, port } = this;
-      this.#link = new ControlLink({ host, port, password: this.#plan.password, tls: this.#site.options.tls });
+      this.#control = new ControlConnection({ host, port, password: this.#plan.password, tls: this.#site.options.tls });
     }
-    return this.#link.call(args, buffers);
+    return this.#control.call(args, buffers);
   }
 
   #unavailable(): Error {
@@ -181,7 +181,7 @@ export class ManagedNode implements TestNode {
     if (this.state === 'stopped') throw this.#unavailable();
     this.state = state;
     // Whoever is waiting for the deployment to settle must not wait for this node.
-    if (state === 'frozen') this.#link?.abandon(this.#unavailable());
+    if (state === 'frozen') this.#control?.abandon(this.#unavailable());
     await this.#process?.signal(signal);
   }
 
@@ -233,7 +233,7 @@ export class ManagedNode implements TestNode {
     void server.exited.then(() => {
       this.#process = undefined;
       this.state = 'stopped';
-      this.#link?.close(this.#unavailable());
+      this.#control?.close(this.#unavailable());
     });
     const deadline = performance.now() + PATIENCE_MS;
     for (;;) {

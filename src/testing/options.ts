@@ -24,7 +24,7 @@ export interface DeploymentOptions {
   config?: ServerConfig | undefined;
   /** The default user's password on every data node. */
   password?: string | undefined;
-  /** Makes every link TLS only, including replication and the cluster bus. */
+  /** Makes every connection TLS only, including replication and the cluster bus. */
   tls?: ServerTls | undefined;
   /** A loopback address. Default 127.0.0.1. */
   host?: string | undefined;

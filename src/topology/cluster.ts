@@ -1,9 +1,9 @@
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
-import type { Node } from '../connection/node.js';
-import { NO_SLOT } from '../connection/request.js';
-import { fetchView, type Member, parseAnnounced } from './cluster-view.js';
+import type { Node } from './node.js';
+import { shuffled } from '../runtime/random.js';
+import { fetchSlotMap, type Member, parseAnnounced } from './slot-map.js';
 import { type Candidate, firstSuccess } from './first-success.js';
-import { SLOT_COUNT } from './key-slot.js';
+import { NO_SLOT, SLOT_COUNT } from './key-slot.js';
 import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
 import { reachAnnounced } from './roles.js';
@@ -14,20 +14,13 @@ const SOURCE_HEAD_START_MS = 150;
 const RECHECK_UNFIT_MS = 2000;
 const NO_REPLICAS: readonly Node[] = [];
 
-interface View {
+interface SlotMap {
   readonly source: string;
   readonly members: Member[];
 }
 
-function shuffled<T>(items: T[]): T[] {
-  return items
-    .map((item) => ({ item, rank: Math.random() }))
-    .sort((a, b) => a.rank - b.rank)
-    .map(({ item }) => item);
-}
-
 function askedHost(node: Node): string {
-  return node.target.announcedHost ?? node.target.host;
+  return node.place.announcedHost ?? node.place.host;
 }
 
 /** Redis Cluster: a map from slots to primaries, corrected by redirects and read again from any node. */
@@ -36,7 +29,7 @@ export class ClusterTopology implements Topology {
   readonly holdsWrites = false;
   readonly refresher: Refresher;
   private readonly owners: (Node | undefined)[] = Array.from({ length: SLOT_COUNT });
-  /** For each slot, the lowest epoch at which a view may give it to another node. */
+  /** For each slot, the lowest epoch at which a map may give it to another node. */
   private readonly epochs = new Float64Array(SLOT_COUNT);
   private replicas = new Map<Node, Node[]>();
   /** Serves commands without keys. It stays the same while it works, which keeps them in order. */
@@ -49,9 +42,9 @@ export class ClusterTopology implements Topology {
 
   async start(): Promise<void> {
     const seeds = this.nodes.settings.seeds.map((seed) => this.memberSource(this.nodes.at(seed)));
-    const view = await firstSuccess(seeds, SOURCE_HEAD_START_MS);
-    this.apply(view.members);
-    await reachAnnounced(this.slotOwners(), `The seed ${view.source}`);
+    const map = await firstSuccess(seeds, SOURCE_HEAD_START_MS);
+    this.apply(map.members);
+    await reachAnnounced(this.slotOwners(), `The seed ${map.source}`);
   }
 
   primaryFor(slot: number): Node | undefined {
@@ -94,7 +87,7 @@ export class ClusterTopology implements Topology {
     if (kind === 'ASK') return node;
     if (this.owners[slot] !== node) {
       this.owners[slot] = node;
-      // A view from before the move still names the old owner, at the epoch that we knew.
+      // A map from before the move still names the old owner, at the epoch that we knew.
       this.epochs[slot] = Math.floor(this.epochs[slot]!) + 0.5;
       node.role = 'primary';
     }
@@ -110,7 +103,6 @@ export class ClusterTopology implements Topology {
 
   close(): void {
     this.closed = true;
-    this.refresher.close();
   }
 
   private slotOwners(): Node[] {
@@ -120,7 +112,7 @@ export class ClusterTopology implements Topology {
   private async refresh(): Promise<void> {
     const { seeds, cluster } = this.nodes.settings;
     const known = cluster.dynamicSources ? shuffled(this.nodes.all()) : [];
-    const sources = (wanted: (node: Node) => boolean): Candidate<View>[] =>
+    const sources = (wanted: (node: Node) => boolean): Candidate<SlotMap>[] =>
       known.filter(wanted).map((node) => this.memberSource(node));
     const candidates = [
       ...sources((node) => node.ready),
@@ -133,24 +125,24 @@ export class ClusterTopology implements Topology {
     try {
       this.apply(members);
     } catch (error) {
-      this.nodes.owner.onError(error as Error);
+      this.nodes.owner.onError?.(error as Error);
     }
   }
 
-  private memberSource(node: Node): Candidate<View> {
+  private memberSource(node: Node): Candidate<SlotMap> {
     return {
       address: node.address,
-      attempt: async () => this.vet(node.address, await fetchView(node.connect(), askedHost(node))),
+      attempt: async () => this.vet(node.address, await fetchSlotMap(node.connect(), askedHost(node))),
     };
   }
 
   /** A seed is dialled anew by its name, which may lead somewhere else by now. */
-  private seedSource(seed: Endpoint): Candidate<View> {
+  private seedSource(seed: Endpoint): Candidate<SlotMap> {
     const address = formatEndpoint(seed);
-    const attempt = async (): Promise<View> => {
+    const attempt = async (): Promise<SlotMap> => {
       const node = this.nodes.visit(seed);
       try {
-        return this.vet(address, await fetchView(node.connect(), seed.host));
+        return this.vet(address, await fetchSlotMap(node.connect(), seed.host));
       } finally {
         this.nodes.remove(node);
       }
@@ -158,8 +150,8 @@ export class ClusterTopology implements Topology {
     return { address, attempt };
   }
 
-  /** Refuses the view of a node that is new, was reset, or has joined some other cluster. */
-  private vet(source: string, members: Member[]): View {
+  /** Refuses the map of a node that is new, was reset, or has joined some other cluster. */
+  private vet(source: string, members: Member[]): SlotMap {
     if (!members.some((member) => member.slots.length > 0)) {
       throw new Error(
         `${source} knows of no slots. Create the cluster first, or talk to this node alone with cluster: false.`,
@@ -167,9 +159,7 @@ export class ClusterTopology implements Topology {
     }
     const witnesses = this.slotOwners().filter((node) => node.ready && node.address !== source);
     const names = (node: Node): boolean =>
-      members.some(
-        (member) => member.id === node.id || formatEndpoint(this.nodes.targetOf(member.endpoint)) === node.address,
-      );
+      members.some((member) => member.id === node.id || this.nodes.addressOf(member.endpoint) === node.address);
     if (witnesses.length > 0 && !witnesses.some(names)) throw new Error(`${source} is not part of this cluster.`);
     return { source, members };
   }
@@ -183,10 +173,10 @@ export class ClusterTopology implements Topology {
     for (const node of owners) node.role = 'primary';
     if (stale) this.refresher.request(RECHECK_UNFIT_MS);
     else this.assignRoles(listed, owners);
-    this.nodes.changed();
+    this.nodes.owner.onChange();
   }
 
-  /** Returns whether the view was behind ours on a whole shard, which makes its roles worthless. */
+  /** Returns whether the map was behind ours on a whole shard, which makes its roles worthless. */
   private assignSlots(members: Member[], listed: Map<Node, Member>): boolean {
     const claims: (Member | undefined)[] = Array.from({ length: SLOT_COUNT });
     for (const member of members) for (const [first, last] of member.slots) claims.fill(member, first, last + 1);
@@ -207,14 +197,14 @@ export class ClusterTopology implements Topology {
     return stale;
   }
 
-  /** Whether a view that takes `slot` away from `owner` is behind ours. `asListed` is what it says of the owner. */
+  /** Whether a map that takes `slot` away from `owner` is behind ours. `asListed` is what it says of the owner. */
   private isOutdated(claim: Member | undefined, slot: number, owner: Node, asListed: Member | undefined): boolean {
     // A node's word that it does not own a slot is final. Anyone else needs a higher epoch, or an unknown one.
     if (asListed?.myself === true) return false;
     const below = (epoch: number): boolean =>
       claim === undefined || (claim.epoch > 0 && claim.epoch < epoch && claim.id !== owner.id);
     if (owner.usable) return below(this.epochs[slot]!);
-    // A link in trouble is no reason to go back to a deposed primary, unless the cluster has lost the owner too.
+    // A connection in trouble is no reason to go back to a deposed primary, unless the cluster has lost the owner too.
     return asListed?.down === false && below(Math.floor(this.epochs[slot]!));
   }
 

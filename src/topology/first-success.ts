@@ -1,6 +1,6 @@
-import { clearTimeout, setTimeout } from 'node:timers';
 import { combineFailures } from '../connection/failures.js';
 import { type ConnectionAttempt, toError } from '../errors.js';
+import { after, type Cancel } from '../runtime/clock.js';
 
 export interface Candidate<T> {
   readonly address: string;
@@ -15,17 +15,18 @@ export function firstSuccess<T>(candidates: readonly Candidate<T>[], headStart: 
   return new Promise((resolve, reject) => {
     const failures: ConnectionAttempt[] = [];
     let started = 0;
-    let timer: NodeJS.Timeout | undefined;
+    let cancel: Cancel | undefined;
     const startNext = (): void => {
-      clearTimeout(timer);
+      cancel?.();
       const candidate = candidates[started++];
       if (candidate === undefined) return;
-      timer = setTimeout(startNext, headStart).unref();
+      cancel = after(headStart, startNext);
       Promise.resolve()
         .then(() => candidate.attempt())
         .then(
           (value) => {
             started = candidates.length;
+            cancel?.();
             resolve(value);
           },
           (cause: unknown) => {
@@ -36,16 +37,5 @@ export function firstSuccess<T>(candidates: readonly Candidate<T>[], headStart: 
         );
     };
     startNext();
-  });
-}
-
-/** Waits for all of `tasks`, but no longer than `limit` milliseconds. */
-export function settleWithin(tasks: readonly Promise<unknown>[], limit: number): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, limit).unref();
-    void Promise.allSettled(tasks).then(() => {
-      clearTimeout(timer);
-      resolve();
-    });
   });
 }

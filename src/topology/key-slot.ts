@@ -4,6 +4,11 @@ import { formatNumber } from '../protocol/encoder.js';
 import type { Argument } from '../protocol/reply.js';
 
 export const SLOT_COUNT = 16384;
+/**
+ * The slot of a command without keys, and of any command outside a cluster.
+ * @internal
+ */
+export const NO_SLOT = -1;
 const OPEN_BRACE = 123;
 const CLOSE_BRACE = 125;
 

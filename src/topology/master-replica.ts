@@ -1,22 +1,22 @@
-import { performance } from 'node:perf_hooks';
 import type { Connection } from '../connection/connection.js';
 import { permissionError } from '../connection/handshake.js';
-import type { Node } from '../connection/node.js';
-import { firstSuccess, settleWithin } from './first-success.js';
+import type { Node } from './node.js';
+import { now, settleWithin } from '../runtime/clock.js';
+import { firstSuccess } from './first-success.js';
 import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
 import { askRole } from './roles.js';
-import type { Shard, Topology } from './topology.js';
+import { SingleShard } from './single-shard.js';
+import type { Topology } from './topology.js';
 
 const PERIOD_MS = 5000;
 const STRAGGLER_WAIT_MS = 200;
-// A deposed primary lacks the writes made since, so a stall or a lost link must not bring it back.
+// A deposed primary lacks the writes made since, so a stall or a lost connection must not bring it back.
 const REINSTATE_AFTER_MS = 5000;
 
 /** A fixed list of servers, which are asked which of them is the primary. */
-export class MasterReplicaTopology implements Topology {
+export class MasterReplicaTopology extends SingleShard implements Topology {
   readonly kind = 'master-replica';
-  readonly holdsWrites = false;
   readonly refresher = new Refresher(
     () =>
       settleWithin(
@@ -32,10 +32,9 @@ export class MasterReplicaTopology implements Topology {
   private readonly deposed = new Set<Node>();
   private troubleSince = Infinity;
   private readonly checks = new Map<Node, Promise<void>>();
-  private primary: Node | undefined = undefined;
-  private replicas: Node[] = [];
 
   constructor(private readonly nodes: NodeSet) {
+    super();
     this.members = [...new Set(nodes.settings.seeds.map((seed) => nodes.at(seed)))];
     this.elect();
   }
@@ -50,18 +49,6 @@ export class MasterReplicaTopology implements Topology {
       },
     }));
     await Promise.all([firstSuccess(candidates, 0), settleWithin(checks, STRAGGLER_WAIT_MS)]);
-  }
-
-  primaryFor(): Node | undefined {
-    return this.primary;
-  }
-
-  replicasFor(): readonly Node[] {
-    return this.replicas;
-  }
-
-  shards(): Shard[] {
-    return this.primary === undefined ? [] : [{ primary: this.primary, replicas: this.replicas, slots: [] }];
   }
 
   onDemoted(node: Node): boolean {
@@ -80,10 +67,6 @@ export class MasterReplicaTopology implements Topology {
     this.elect();
   }
 
-  close(): void {
-    this.refresher.close();
-  }
-
   private check(node: Node): Promise<void> {
     let check = this.checks.get(node);
     if (check === undefined) {
@@ -99,10 +82,9 @@ export class MasterReplicaTopology implements Topology {
     const claimants = [...this.claimants];
     const present = claimants.find((node) => node === this.primary);
     for (const node of this.deposed) if (!this.claimants.has(node)) this.deposed.delete(node);
-    const now = performance.now();
-    this.troubleSince = present?.usable === false ? Math.min(this.troubleSince, now) : Infinity;
+    this.troubleSince = present?.usable === false ? Math.min(this.troubleSince, now()) : Infinity;
     if (present?.usable !== true) {
-      const reinstates = present === undefined || now - this.troubleSince > REINSTATE_AFTER_MS;
+      const reinstates = present === undefined || now() - this.troubleSince > REINSTATE_AFTER_MS;
       const eligible = (node: Node): boolean => node.usable && (reinstates || !this.deposed.has(node));
       this.primary = claimants.find(eligible) ?? present ?? claimants[0];
       if (present !== undefined && present !== this.primary) this.deposed.add(present);
@@ -112,6 +94,6 @@ export class MasterReplicaTopology implements Topology {
       node.role = node === this.primary ? 'primary' : 'replica';
       node.unfit = node !== this.primary && this.claimants.has(node);
     }
-    this.nodes.changed();
+    this.nodes.owner.onChange();
   }
 }

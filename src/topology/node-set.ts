@@ -1,23 +1,19 @@
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
 import { locate, type Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
-import type { LinkOptions } from '../connection/handshake.js';
-import { Node, type NodeOwner } from '../connection/node.js';
+import type { ConnectionOptions } from '../connection/handshake.js';
+import { Node, type NodeOwner } from './node.js';
 import { ClosedError } from '../errors.js';
-import { parseAnnounced } from './cluster-view.js';
+import { parseNodeAddress } from '../protocol/node-table.js';
 
-const ignore = (): void => {};
-const BYSTANDER: NodeOwner = {
-  onReply: ignore,
-  onReturn: ignore,
-  onPush: ignore,
-  onReady: ignore,
-  onDown: ignore,
-  onSilence: ignore,
-  onError: ignore,
-};
+export interface NodeSetOwner extends NodeOwner {
+  /** The topology has changed something. */
+  onChange(): void;
+  /** A node has left the set, and its connections are about to end. */
+  onRemove?(node: Node): void;
+}
 
-function linkOptions(settings: Settings, tier: LinkOptions['tier']): LinkOptions {
+function connectionOptions(settings: Settings, tier: ConnectionOptions['tier']): ConnectionOptions {
   const { protocol, clientName, connectTimeout } = settings;
   const server = tier === 'server';
   return {
@@ -42,9 +38,7 @@ export class NodeSet {
 
   constructor(
     readonly settings: Settings,
-    readonly owner: NodeOwner,
-    /** Called by a topology after it has changed anything. */
-    readonly changed: () => void,
+    readonly owner: NodeSetOwner,
   ) {}
 
   all(): Node[] {
@@ -55,18 +49,18 @@ export class NodeSet {
     return this.nodes.get(address);
   }
 
-  /** By the address that servers know it under, such as one read from CLUSTER NODES. */
-  findAnnounced(address: string): Node | undefined {
-    if (!/:\d+$/.test(address)) return undefined;
-    return this.find(formatEndpoint(this.targetOf(parseAnnounced(address, ''))));
+  /** By the address that it is dialled at, or that servers know it under, such as one read from CLUSTER NODES. */
+  named(address: string): Node | undefined {
+    if (!/:\d+$/.test(address)) return this.find(address);
+    return this.find(address) ?? this.find(this.addressOf(parseNodeAddress(address)));
   }
 
   /** The node at an address that is dialled as written. */
-  at(target: Place, tier: LinkOptions['tier'] = 'server'): Node {
+  at(place: Place, tier: ConnectionOptions['tier'] = 'server'): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
-    let node = this.nodes.get(formatEndpoint(target));
+    let node = this.nodes.get(formatEndpoint(place));
     if (node === undefined) {
-      node = new Node(target, linkOptions(this.settings, tier), this.settings, this.owner);
+      node = new Node(place, connectionOptions(this.settings, tier), this.settings, this.owner);
       if (tier === 'sentinel') node.role = 'sentinel';
       this.nodes.set(node.address, node);
     }
@@ -74,35 +68,33 @@ export class NodeSet {
   }
 
   /** A node outside the set, for one errand. `remove` ends it. */
-  visit(target: Place): Node {
+  visit(place: Place): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
-    const node = new Node(target, linkOptions(this.settings, 'server'), this.settings, BYSTANDER);
+    const node = new Node(place, connectionOptions(this.settings, 'server'), this.settings, {});
     this.leaving.push(node);
     return node;
   }
 
-  /** Where to dial an address that a server announced. This is the one place that applies `addressMap`. */
-  targetOf(announced: Endpoint, hostname?: string): Place {
-    return locate(this.settings, announced, hostname);
+  /** The address to dial for one that a server announced. */
+  addressOf(announced: Endpoint): string {
+    return formatEndpoint(locate(this.settings, announced));
   }
 
-  announced(endpoint: Endpoint, hostname?: string, tier?: LinkOptions['tier']): Node {
-    const target = this.targetOf(endpoint, hostname);
-    const node = this.at(target, tier);
-    if (hostname !== undefined || node.target.announcedHost === undefined) node.target = target;
+  announced(endpoint: Endpoint, hostname?: string, tier?: ConnectionOptions['tier']): Node {
+    const place = locate(this.settings, endpoint, hostname);
+    const node = this.at(place, tier);
+    if (hostname !== undefined || node.place.announcedHost === undefined) node.place = place;
     return node;
   }
 
   remove(node: Node): void {
     if (this.nodes.get(node.address) === node) this.nodes.delete(node.address);
-    node.blockingPool.unblockAll();
+    this.owner.onRemove?.(node);
     node.close(true);
-    const busy = (each: Node): boolean =>
-      each.connection !== undefined || each.blockingPool.leases.size + each.watchPool.leases.size > 0;
-    this.leaving = [...new Set([...this.leaving, node])].filter(busy);
+    this.leaving = [...new Set([...this.leaving, node])].filter((each) => each.connections.length > 0);
   }
 
-  /** Ends every link and forgets every node. */
+  /** Ends every connection and forgets every node. */
   clear(): void {
     const nodes = [...this.nodes.values(), ...this.leaving.splice(0)];
     this.nodes.clear();

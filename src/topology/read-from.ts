@@ -1,8 +1,8 @@
-import { performance } from 'node:perf_hooks';
-import { setTimeout } from 'node:timers';
 import type { ReadFrom } from '../config/options.js';
 import type { Connection } from '../connection/connection.js';
-import type { Node } from '../connection/node.js';
+import type { Node } from './node.js';
+import { after, now } from '../runtime/clock.js';
+import { anyOf } from '../runtime/random.js';
 
 const BENCH_MS = 1000;
 const RECHECK_SYNC_MS = 250;
@@ -10,23 +10,18 @@ const NEVER_SYNCED = /^master_link_down_since_seconds:-1/m;
 
 /** Keeps a replica that refused a read out of the choice for a while. */
 export function bench(replica: Node): void {
-  replica.benchedUntil = performance.now() + BENCH_MS;
+  replica.benchedUntil = now() + BENCH_MS;
 }
 
 /** A replica that has just started refuses nothing: until its first sync, it answers that no key exists. */
 export async function checkSync(replica: Node, connection: Connection): Promise<void> {
   replica.unsynced = NEVER_SYNCED.test(String(await connection.askFirst('INFO', 'replication')));
-  if (replica.unsynced) setTimeout(() => checkSync(replica, connection).catch(() => {}), RECHECK_SYNC_MS).unref();
+  if (replica.unsynced) after(RECHECK_SYNC_MS, () => checkSync(replica, connection).catch(() => {}));
 }
 
 function isFit(replica: Node): boolean {
-  if (replica.benchedUntil !== 0 && replica.benchedUntil <= performance.now()) replica.benchedUntil = 0;
+  if (replica.benchedUntil !== 0 && replica.benchedUntil <= now()) replica.benchedUntil = 0;
   return replica.usable && !replica.unfit && !replica.unsynced && replica.benchedUntil === 0;
-}
-
-// Random rather than in turn: a turn shared by all shards can fall into step with the application's keys.
-function anyOf(nodes: readonly Node[]): Node | undefined {
-  return nodes[Math.floor(Math.random() * nodes.length)];
 }
 
 /** The node that serves a read. Undefined only for `'replica'` with none fit, or when there is no primary either. */
@@ -38,9 +33,10 @@ export function chooseReader(
 ): Node | undefined {
   if (policy === 'primary-preferred' && primary?.usable === true) return primary;
   const measured = policy === 'lowest-latency';
-  // The link is what shows that a replica has recovered, where it is, and how far away.
-  for (const replica of replicas) if (!replica.unfit) replica.keepLink(measured);
+  // The connection is what shows that a replica has recovered, where it is, and how far away.
+  for (const replica of replicas) if (!replica.unfit) replica.keepConnected(measured);
   const fit = replicas.filter(isFit);
+  // At random rather than in turn: a turn shared by all shards can fall into step with the application's keys.
   if (policy === 'replica') return anyOf(fit);
   if (policy === 'replica-preferred' || policy === 'primary-preferred') return anyOf(fit) ?? primary;
 
@@ -50,7 +46,7 @@ export function chooseReader(
     const near = (node: Node): boolean => zone !== undefined && node.connection?.greeting?.zone === zone;
     return anyOf(fit.filter(near)) ?? all.find(near) ?? anyOf(fit) ?? primary;
   }
-  primary?.keepLink(true);
+  primary?.keepConnected(true);
   const latency = (node: Node): number => (node.ready ? node.connection!.latency : Infinity);
   return (
     all.reduce<Node | undefined>((best, node) => (best && latency(best) < latency(node) ? best : node), undefined) ??

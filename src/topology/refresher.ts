@@ -1,21 +1,20 @@
-import { performance } from 'node:perf_hooks';
-import { clearTimeout, setTimeout } from 'node:timers';
+import { after, type Cancel, now } from '../runtime/clock.js';
+import { between } from '../runtime/random.js';
 
 const MIN_GAP_MS = 100;
 // Trouble that has lasted this long is not a failover, and the surviving nodes deserve some peace.
 const LONG_TROUBLE_MS = 60_000;
 const LONG_TROUBLE_GAP_MS = 1000;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function jittered(ms: number): number {
-  return ms * (0.75 + Math.random() / 2);
+  return ms * between(0.75, 1.25);
 }
 
 /** Runs a topology's refresh one at a time and at a bounded rate, however often it is asked for. */
 export class Refresher {
   /** Refreshes started. */
   count = 0;
-  private timer: NodeJS.Timeout | undefined = undefined;
+  private cancel: Cancel | undefined = undefined;
   private dueAt = Infinity;
   private earliest = 0;
   private running = false;
@@ -32,12 +31,12 @@ export class Refresher {
 
   /** Asks for a refresh that starts `delay` from now, or as soon after that as the rate allows. */
   request(delay = 0): void {
-    const now = performance.now();
+    const askedAt = now();
     if (delay === 0) {
-      if (now - this.lastAskedAt > 2 * LONG_TROUBLE_GAP_MS) this.troubleSince = now;
-      this.lastAskedAt = now;
+      if (askedAt - this.lastAskedAt > 2 * LONG_TROUBLE_GAP_MS) this.troubleSince = askedAt;
+      this.lastAskedAt = askedAt;
     }
-    const dueAt = Math.max(now + delay, this.earliest);
+    const dueAt = Math.max(askedAt + delay, this.earliest);
     if (dueAt >= this.dueAt || this.closed) return;
     this.dueAt = dueAt;
     if (!this.running) this.arm();
@@ -47,7 +46,6 @@ export class Refresher {
   fresh(): Promise<void> {
     if (this.closed) return Promise.resolve();
     this.request();
-    this.timer?.ref();
     return new Promise((resolve) => this.waiters.push(resolve));
   }
 
@@ -57,20 +55,19 @@ export class Refresher {
 
   close(): void {
     this.closed = true;
-    clearTimeout(this.timer);
+    this.cancel?.();
     for (const resolve of this.waiters.splice(0)) resolve();
   }
 
   private arm(): void {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.run(), Math.min(Math.max(this.dueAt - performance.now(), 0), MAX_TIMER_MS));
+    this.cancel?.();
+    this.cancel = after(this.dueAt - now(), () => void this.run(), true);
   }
 
   private async run(): Promise<void> {
-    const now = performance.now();
     const waiters = this.waiters.splice(0);
     const longTrouble = this.lastAskedAt - this.troubleSince > LONG_TROUBLE_MS;
-    this.earliest = now + jittered(longTrouble ? LONG_TROUBLE_GAP_MS : MIN_GAP_MS);
+    this.earliest = now() + jittered(longTrouble ? LONG_TROUBLE_GAP_MS : MIN_GAP_MS);
     this.dueAt = Infinity;
     this.running = true;
     this.count++;

@@ -1,6 +1,6 @@
 import type { Connection } from '../connection/connection.js';
 import { fieldsOf, type Greeting, roleOf } from '../connection/handshake.js';
-import type { Node } from '../connection/node.js';
+import type { Node } from './node.js';
 import { isPermanent } from '../connection/failures.js';
 import { ConnectionError } from '../errors.js';
 import { firstSuccess } from './first-success.js';

@@ -1,17 +1,17 @@
-import { performance } from 'node:perf_hooks';
-import { clearTimeout, setTimeout } from 'node:timers';
-import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
+import type { Endpoint } from '../config/endpoint.js';
 import type { SentinelSettings } from '../config/settings.js';
 import type { Connection } from '../connection/connection.js';
 import { isPermanent } from '../connection/failures.js';
-import type { Node } from '../connection/node.js';
+import type { Node } from './node.js';
 import { ConfigError, toError } from '../errors.js';
-import { firstSuccess, settleWithin } from './first-success.js';
+import { after, type Cancel, now, settleWithin } from '../runtime/clock.js';
+import { firstSuccess } from './first-success.js';
 import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
 import { askRole, reachAnnounced } from './roles.js';
-import { type Peer, type Report, type SentinelEvent, SentinelLink } from './sentinel-link.js';
-import type { Shard, Topology } from './topology.js';
+import { type Listing, type Report, type SentinelEvent, SentinelPeer } from './sentinel-peer.js';
+import { SingleShard } from './single-shard.js';
+import type { Topology } from './topology.js';
 
 const STRAGGLER_WAIT_MS = 250;
 // Only a group that was set up anew has a lower epoch for good. A stale sentinel catches up sooner than this.
@@ -19,59 +19,45 @@ const REBUILT_AFTER_MS = 5000;
 const POLLS_BEFORE_FORGETTING = 5;
 
 /** A primary and its replicas, as the sentinel with the highest epoch reports them. */
-export class SentinelTopology implements Topology {
+export class SentinelTopology extends SingleShard implements Topology {
   readonly kind = 'sentinel';
   readonly refresher: Refresher;
-  holdsWrites = false;
   private readonly settings: SentinelSettings;
-  private readonly links = new Map<Node, SentinelLink>();
-  private readonly asking = new Set<SentinelLink>();
-  private primary: Node | undefined = undefined;
-  private replicas: Node[] = [];
+  private readonly sentinels = new Map<Node, SentinelPeer>();
+  private readonly asking = new Set<SentinelPeer>();
   private epoch = -1;
-  /** When a sentinel last named the present primary, or its link last worked. */
+  /** When a sentinel last named the present primary, or its connection last worked. */
   private trustedAt = 0;
   private saidReplica = false;
-  private holdTimer: NodeJS.Timeout | undefined = undefined;
+  private cancelHold: Cancel | undefined = undefined;
   private closed = false;
 
   constructor(private readonly nodes: NodeSet) {
+    super();
     this.settings = nodes.settings.sentinel!;
     this.refresher = new Refresher(async () => this.pollAll(), this.settings.pollInterval);
-    for (const seed of nodes.settings.seeds) this.addLink(nodes.at(seed, 'sentinel'), true);
+    for (const seed of nodes.settings.seeds) this.addSentinel(nodes.at(seed, 'sentinel'), true);
   }
 
   async start(): Promise<void> {
-    const giveUpAt = performance.now() + this.nodes.settings.view.timeout;
+    const giveUpAt = now() + this.nodes.settings.view.timeout;
     for (;;) {
-      const links = [...this.links.values()];
-      const polls = links.map((link) => this.poll(link).then(() => link));
+      const sentinels = [...this.sentinels.values()];
+      const polls = sentinels.map((sentinel) => this.poll(sentinel).then(() => sentinel));
       const stragglers = Promise.allSettled(polls);
       const first = await firstSuccess(
-        links.map((link, at) => ({ address: link.node.address, attempt: () => polls[at]! })),
+        sentinels.map((sentinel, at) => ({ address: sentinel.node.address, attempt: () => polls[at]! })),
         0,
       );
-      await settleWithin([stragglers, ...links.map((link) => link.subscribed)], STRAGGLER_WAIT_MS);
+      await settleWithin([stragglers, ...sentinels.map((sentinel) => sentinel.subscribed)], STRAGGLER_WAIT_MS);
       try {
         return await reachAnnounced([this.primary!], `The sentinel ${first.node.address}`);
       } catch (error) {
-        const failingOver = this.saidReplica || links.some((link) => link.report?.primaryDown);
+        const failingOver = this.saidReplica || sentinels.some((sentinel) => sentinel.report?.primaryDown);
         if (this.closed || isPermanent(toError(error)) || !failingOver) throw error;
-        if (performance.now() > giveUpAt) throw toError(error).cause;
+        if (now() > giveUpAt) throw toError(error).cause;
       }
     }
-  }
-
-  primaryFor(): Node | undefined {
-    return this.primary;
-  }
-
-  replicasFor(): readonly Node[] {
-    return this.replicas;
-  }
-
-  shards(): Shard[] {
-    return this.primary === undefined ? [] : [{ primary: this.primary, replicas: this.replicas, slots: [] }];
   }
 
   // The next connection is verified, so until the sentinels catch up nothing is read from the demoted node either.
@@ -89,70 +75,68 @@ export class SentinelTopology implements Topology {
 
   close(): void {
     this.closed = true;
-    this.refresher.close();
-    clearTimeout(this.holdTimer);
-    for (const link of this.links.values()) link.close();
+    this.cancelHold?.();
+    for (const sentinel of this.sentinels.values()) sentinel.close();
   }
 
-  private addLink(node: Node, configured: boolean): SentinelLink {
-    let link = this.links.get(node);
-    if (link === undefined) {
-      link = new SentinelLink(node, this.settings.master, configured, (event, words) =>
-        this.onEvent(link!, event, words),
+  private addSentinel(node: Node, configured: boolean): SentinelPeer {
+    let sentinel = this.sentinels.get(node);
+    if (sentinel === undefined) {
+      sentinel = new SentinelPeer(node, this.settings.master, configured, (event, words) =>
+        this.onEvent(sentinel!, event, words),
       );
-      this.links.set(node, link);
+      this.sentinels.set(node, sentinel);
     }
-    return link;
+    return sentinel;
   }
 
   // Each sentinel answers in its own time, so a frozen one delays nothing.
   private pollAll(): void {
-    const now = performance.now();
-    const ids = new Set([...this.links.values()].filter((link) => link.configured).map((link) => link.node.id));
-    for (const link of this.links.values()) {
-      const gone = now - link.lastSeen > POLLS_BEFORE_FORGETTING * this.settings.pollInterval;
-      if (!link.configured && (gone || (link.node.id !== undefined && ids.has(link.node.id)))) {
-        this.links.delete(link.node);
-        link.close();
-        this.nodes.remove(link.node);
-      } else if (!this.asking.has(link)) this.pollQuietly(link);
+    const ids = new Set(
+      [...this.sentinels.values()].filter((sentinel) => sentinel.configured).map((sentinel) => sentinel.node.id),
+    );
+    for (const sentinel of this.sentinels.values()) {
+      const gone = now() - sentinel.lastSeen > POLLS_BEFORE_FORGETTING * this.settings.pollInterval;
+      if (!sentinel.configured && (gone || (sentinel.node.id !== undefined && ids.has(sentinel.node.id)))) {
+        this.sentinels.delete(sentinel.node);
+        sentinel.close();
+        this.nodes.remove(sentinel.node);
+      } else if (!this.asking.has(sentinel)) this.pollQuietly(sentinel);
     }
   }
 
-  private pollQuietly(link: SentinelLink): void {
-    this.asking.add(link);
-    this.poll(link)
-      .catch((error: unknown) => error instanceof ConfigError && this.nodes.owner.onError(error))
-      .finally(() => this.asking.delete(link));
+  private pollQuietly(sentinel: SentinelPeer): void {
+    this.asking.add(sentinel);
+    this.poll(sentinel)
+      .catch((error: unknown) => error instanceof ConfigError && this.nodes.owner.onError?.(error))
+      .finally(() => this.asking.delete(sentinel));
   }
 
-  private async poll(link: SentinelLink): Promise<void> {
-    const report = await link.ask();
+  private async poll(sentinel: SentinelPeer): Promise<void> {
+    const report = await sentinel.ask();
     if (this.closed) return;
-    link.report = report;
-    link.lastSeen = performance.now();
+    sentinel.report = report;
+    sentinel.lastSeen = now();
     this.learnSentinels(report.sentinels);
     if (this.isPrimary(report.primary)) this.epoch = Math.max(this.epoch, report.epoch ?? 0);
     else if (this.outranks(report)) this.switchTo(report.primary, report.epoch ?? 0);
     else return;
-    this.trustedAt = performance.now();
+    this.trustedAt = now();
     if (report.replicas !== undefined) this.setReplicas(report.replicas);
-    this.nodes.changed();
+    this.nodes.owner.onChange();
   }
 
   private outranks(report: Report): boolean {
     if (this.primary === undefined || (report.epoch ?? -1) > this.epoch) return true;
     if (this.primary.usable) {
-      this.trustedAt = performance.now();
+      this.trustedAt = now();
       return false;
     }
-    return (
-      report.epoch === undefined || report.epoch === this.epoch || performance.now() - this.trustedAt > REBUILT_AFTER_MS
-    );
+    return report.epoch === undefined || report.epoch === this.epoch || now() - this.trustedAt > REBUILT_AFTER_MS;
   }
 
   private isPrimary(endpoint: Endpoint): boolean {
-    return formatEndpoint(this.nodes.targetOf(endpoint)) === this.primary?.address;
+    return this.nodes.addressOf(endpoint) === this.primary?.address;
   }
 
   private switchTo(endpoint: Endpoint, epoch: number): void {
@@ -172,7 +156,7 @@ export class SentinelTopology implements Topology {
     this.releaseWrites();
   }
 
-  private setReplicas(peers: Peer[]): void {
+  private setReplicas(peers: Listing[]): void {
     const before = this.replicas;
     this.replicas = peers
       .filter((peer) => !this.isPrimary(peer.endpoint))
@@ -187,30 +171,31 @@ export class SentinelTopology implements Topology {
     for (const node of before) if (!this.replicas.includes(node)) this.nodes.remove(node);
   }
 
-  private learnSentinels(peers: Peer[]): void {
+  private learnSentinels(peers: Listing[]): void {
     for (const peer of peers) {
       if (peer.down) continue;
-      const known = [...this.links.values()].find((link) => link.configured && link.node.id === peer.id);
-      (known ?? this.addLink(this.nodes.announced(peer.endpoint, undefined, 'sentinel'), false)).lastSeen =
-        performance.now();
+      const known = [...this.sentinels.values()].find(
+        (sentinel) => sentinel.configured && sentinel.node.id === peer.id,
+      );
+      (known ?? this.addSentinel(this.nodes.announced(peer.endpoint, undefined, 'sentinel'), false)).lastSeen = now();
     }
   }
 
   // An event is a reason to ask, since only the answer carries an epoch.
-  private onEvent(link: SentinelLink, event?: SentinelEvent, words: string[] = []): void {
+  private onEvent(sentinel: SentinelPeer, event?: SentinelEvent, words: string[] = []): void {
     const endpointAt = (at: number): Endpoint => ({ host: words[at]!, port: Number(words[at + 1]) });
     if (event === '+selected-slave') {
       if (this.isPrimary(endpointAt(6))) this.holdWrites();
     } else if (event === '-failover-abort-slave-timeout') {
       this.releaseWrites();
-      this.nodes.changed();
+      this.nodes.owner.onChange();
     } else if (event === '+switch-master' || event === '+promoted-slave') {
       const [from, to] = event === '+switch-master' ? [1, 3] : [6, 2];
-      if (link.report?.epoch === undefined && this.isPrimary(endpointAt(from))) {
+      if (sentinel.report?.epoch === undefined && this.isPrimary(endpointAt(from))) {
         this.switchTo(endpointAt(to), this.epoch);
-        this.nodes.changed();
+        this.nodes.owner.onChange();
       }
-      this.pollQuietly(link);
+      this.pollQuietly(sentinel);
     } else this.refresher.request();
   }
 
@@ -218,14 +203,14 @@ export class SentinelTopology implements Topology {
   private holdWrites(): void {
     if (this.settings.failoverHold === 0 || this.holdsWrites) return;
     this.holdsWrites = true;
-    this.holdTimer = setTimeout(() => {
+    this.cancelHold = after(this.settings.failoverHold, () => {
       this.releaseWrites();
-      this.nodes.changed();
-    }, this.settings.failoverHold);
+      this.nodes.owner.onChange();
+    });
   }
 
   private releaseWrites(): void {
     this.holdsWrites = false;
-    clearTimeout(this.holdTimer);
+    this.cancelHold?.();
   }
 }

@@ -1,37 +1,25 @@
 import type { Connection } from '../connection/connection.js';
-import type { Node } from '../connection/node.js';
+import type { Node } from './node.js';
 import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
-import type { Shard, Topology } from './topology.js';
+import { SingleShard } from './single-shard.js';
+import type { Topology } from './topology.js';
 
 /** One address. Behind a DNS name it may come to mean another server, which a new connection finds. */
-export class StandaloneTopology implements Topology {
+export class StandaloneTopology extends SingleShard implements Topology {
   readonly kind = 'standalone';
-  readonly holdsWrites = false;
   readonly refresher = new Refresher(async () => {}, Infinity);
-  private readonly node: Node;
   private everPrimary = false;
 
   constructor(nodes: NodeSet) {
-    this.node = nodes.at(nodes.settings.seeds[0]!);
+    super();
+    this.primary = nodes.at(nodes.settings.seeds[0]!);
   }
 
   async start(): Promise<void> {
-    const connection = this.node.connect();
+    const connection = this.primary!.connect();
     await connection.opened;
-    this.verify(this.node, connection);
-  }
-
-  primaryFor(): Node {
-    return this.node;
-  }
-
-  replicasFor(): readonly Node[] {
-    return [];
-  }
-
-  shards(): Shard[] {
-    return [{ primary: this.node, replicas: [], slots: [] }];
+    this.verify(this.primary!, connection);
   }
 
   verify(_: Node, connection: Connection): void {
@@ -42,9 +30,5 @@ export class StandaloneTopology implements Topology {
   onDemoted(node: Node): boolean {
     if (this.everPrimary) node.redial();
     return this.everPrimary;
-  }
-
-  close(): void {
-    this.refresher.close();
   }
 }

@@ -1,5 +1,5 @@
 import type { Connection } from '../connection/connection.js';
-import type { Node } from '../connection/node.js';
+import type { Node } from './node.js';
 import type { Refresher } from './refresher.js';
 
 /** The kinds of deployment that a client can follow. */
@@ -34,5 +34,5 @@ export interface Topology {
   onDemoted(node: Node): boolean;
   /** Looks at a new connection before it is used. Throwing refuses it. */
   verify?(node: Node, connection: Connection): Promise<void> | void;
-  close(): void;
+  close?(): void;
 }

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startServer } from 'slotwise/testing';
-import { backoff } from '../../src/connection/node.js';
+import { backoff } from '../../src/runtime/random.js';
 import { at, failureOf, open, proxyTo } from './support.js';
 
 let server: Awaited<ReturnType<typeof startServer>>;

@@ -2,7 +2,7 @@ import { networkInterfaces } from 'node:os';
 import { describe, expect, it } from 'vitest';
 import type { Client } from 'slotwise';
 import { startCluster, startServer, type ClusterDeployment } from 'slotwise/testing';
-import { parseAnnounced } from '../../src/topology/cluster-view.js';
+import { parseAnnounced } from '../../src/topology/slot-map.js';
 import {
   behindProxies,
   believedHolder,

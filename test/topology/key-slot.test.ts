@@ -1,3 +1,4 @@
+import peerSlot from 'cluster-key-slot';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { hashTag, keySlot } from 'slotwise';
@@ -34,6 +35,25 @@ it.each<[string, fc.Arbitrary<string | Uint8Array>]>([
     expect(keys.map((each) => keySlot(each))).toEqual(await Promise.all(keys.map(serverSlot)));
   });
   await fc.assert(agrees, { seed: 16_384, numRuns: 60 });
+});
+
+it('agrees with cluster-key-slot, except on the keys where that disagrees with the server', async () => {
+  const disputed: (string | Uint8Array)[] = [];
+  const anyKey = fc.oneof(fc.string(), fc.string({ unit: 'binary' }), fc.string({ unit: awkward }), bytes);
+  const agrees = fc.asyncProperty(anyKey, async (key) => {
+    if (keySlot(key) === peerSlot(typeof key === 'string' ? key : Buffer.from(key))) return;
+    expect(keySlot(key)).toBe(await serverSlot(key));
+    disputed.push(key);
+  });
+  await fc.assert(agrees, { seed: 16_384, numRuns: 5000 });
+  // It goes on looking for a tag after an empty one, and does not hash a lone surrogate as the U+FFFD that is sent.
+  const reasonFor = (key: string | Uint8Array) =>
+    /^[^{]*\{\}.*\}/s.test(Buffer.from(key).toString('latin1'))
+      ? 'empty tag'
+      : typeof key === 'string' && !key.isWellFormed()
+        ? 'lone surrogate'
+        : key;
+  expect(new Set(disputed.map(reasonFor))).toEqual(new Set(['empty tag', 'lone surrogate']));
 });
 
 it('puts all keys of one hash tag in one slot', async () => {

@@ -8,7 +8,6 @@ import {
   type Result,
   type Surface,
 } from '../group.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `bitcount` and `bitpos`. */
 export interface BitRangeOptions {
@@ -50,10 +49,6 @@ function withSteps(key: Key, steps: OneOrMore<BitFieldOperation>): Arguments {
 
 /** Commands on the bits of string values. */
 export abstract class BitmapCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Reads one bit; 0 beyond the end of the value. */
   getbit(key: Key, offset: number): Result<S, S['integer']> {
     return this.send('GETBIT', [key, offset]);

@@ -21,7 +21,6 @@ import {
 } from '../group.js';
 import * as read from '../readers.js';
 import { orderWriters, type SortOrder } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Meters, kilometers, feet or miles. */
 export type GeoUnit = 'm' | 'km' | 'ft' | 'mi';
@@ -173,10 +172,6 @@ function matchesFor(options: GeoSearchOptions | undefined): Reader | undefined {
 
 /** Commands on positions, which are kept in sorted sets. */
 export abstract class GeoCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Adds or moves members, and counts the new ones. */
   geoadd(key: Key, members: OneOrMore<GeoMember>, options?: GeoAddOptions): Result<S, S['integer']> {
     const args = withObjects(withAddOptions([key], options), members, '{ longitude, latitude, member }', writeMember);

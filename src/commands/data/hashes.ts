@@ -26,7 +26,6 @@ import {
   withGetExOptions,
   type WriteExpiry,
 } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** A hash's field with its value. */
 export interface HashEntry<Text = string> {
@@ -81,10 +80,6 @@ const fieldStep = read.scanStep('fields', read.asIs);
 
 /** Commands on hashes. */
 export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Reads a field's value, or null if there is none. */
   hget(key: Key, field: Argument): Result<S, S['text'] | null> {
     return this.send('HGET', [key, field]);

@@ -1,14 +1,9 @@
 import type { Argument } from '../../protocol/reply.js';
 import { withEach } from '../arguments.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Commands on HyperLogLogs, which estimate how many distinct items they have seen. */
 export abstract class HyperLogLogCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Records items, or just creates the key; 1 if that changed it. */
   pfadd(key: Key, items?: OneOrMore<Argument>): Result<S, S['integer']> {
     return this.send('PFADD', items === undefined ? [key] : withEach([key], items));

@@ -25,7 +25,6 @@ import {
   scanWriters,
   type SortOrder,
 } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `expire` and its kin. `xx` may go with `gt` or `lt`. */
 export type ExpireOptions = AtMostOne<Pick<ExpiryConditions, 'nx' | 'xx'>> & AtMostOne<Omit<ExpiryConditions, 'xx'>>;
@@ -132,10 +131,6 @@ const keyStep = read.scanStep('keys', keyList);
 
 /** Commands on keys of any type. */
 export abstract class KeyCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Deletes keys, in any slots, and counts those that existed. */
   del(keys: OneOrMore<Key>): Result<S, S['integer']> {
     return this.send('DEL', withEach([], keys));

@@ -4,7 +4,6 @@ import { inUnit, optionTable, valued, withCount, withEach, withOptional } from '
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
 import { type CountOptions, withCountOptions } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** A list's head (`'LEFT'`) or tail (`'RIGHT'`). */
 export type ListEnd = 'LEFT' | 'RIGHT';
@@ -42,10 +41,6 @@ const poppedValues = read.keyed('values', read.asIs);
 
 /** Commands on lists. */
 export abstract class ListCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Adds items at the head, one after another, and returns the new length. */
   lpush(key: Key, values: OneOrMore<Argument>): Result<S, S['integer']> {
     return this.send('LPUSH', withEach([key], values));

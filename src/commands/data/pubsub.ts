@@ -2,14 +2,9 @@ import type { Argument } from '../../protocol/reply.js';
 import { withEach, withOptional } from '../arguments.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import { record } from '../readers.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Publishing, and questions about subscriptions. Channels take no `keyPrefix`. */
 export abstract class PubSubCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Sends a message to a channel's subscribers on all nodes. The count is of those on the node that took it. */
   publish(channel: Key, message: Argument): Result<S, S['integer']> {
     return this.send('PUBLISH', [channel, message]);

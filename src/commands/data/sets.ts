@@ -9,17 +9,12 @@ import {
   scanWriters,
   withInterCardOptions,
 } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 const withScanOptions = optionTable<ScanStepOptions>(scanWriters);
 const memberStep = read.scanStep('members', read.asIs);
 
 /** Commands on sets. */
 export abstract class SetCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Adds members and counts the new ones. */
   sadd(key: Key, members: OneOrMore<Argument>): Result<S, S['integer']> {
     return this.send('SADD', withEach([key], members));

@@ -11,7 +11,6 @@ import {
 } from '../arguments.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import { type InterCardOptions, type Limit, limit, withInterCardOptions } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 import { membersFor, type ScoredMember, scoreWriters, withScoresOption, type WithScoresOptions } from './scores.js';
 
 /** An end of a range of scores: a number or an infinity, or text such as `'(5'` to leave that score out. */
@@ -80,10 +79,6 @@ const withCombineOptions = optionTable<ZCombineOptions>({ ...combineWriters, ...
 
 /** Commands on ranges and combinations of sorted sets. */
 export abstract class SortedSetRangeCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Reads a range of members with their scores, by rank or by score. */
   zrange(
     key: Key,

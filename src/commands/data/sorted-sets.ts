@@ -29,7 +29,6 @@ import {
   scanWriters,
   withCountOptions,
 } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 import { membersFor, type ScoredMember, scoredMembers, withScoresOption, type WithScoresOptions } from './scores.js';
 
 /** The conditions under which `zadd` writes a member. */
@@ -114,10 +113,6 @@ const poppedMember = read.nullable((reply, context): PoppedMember<Reply> => {
 
 /** Commands on the members of sorted sets. */
 export abstract class SortedSetCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Adds to a member's score and returns the sum, or null when a condition prevented it. */
   zadd(key: Key, member: ScoredMember<Argument>, options: ZAddOptions & { incr: true }): Result<S, number | null>;
   /** Adds members or updates their scores, and counts the new ones. */

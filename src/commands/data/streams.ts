@@ -26,7 +26,6 @@ import {
 } from '../group.js';
 import * as read from '../readers.js';
 import { type CountOptions, withCountOptions } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 import * as replies from './stream-replies.js';
 import type {
   AutoClaimStep,
@@ -204,10 +203,6 @@ const idOrNull = read.nullable(read.text);
 
 /** Commands on streams and their consumer groups. */
 export abstract class StreamCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Appends an entry and returns its id. Pass `'*'` to have the server choose the id. */
   xadd<T>(
     key: Key,

@@ -14,7 +14,6 @@ import {
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
 import { expiryNames, expiryWriters, type GetExOptions, withGetExOptions, type WriteExpiry } from './shared-options.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `set`. */
 export type SetOptions = AtMostOne<{
@@ -96,10 +95,6 @@ function lcsMatches(reply: Reply): LcsMatches {
 
 /** Commands on string values. */
 export abstract class StringCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Reads a key's value, or null if there is none. */
   get(key: Key): Result<S, S['text'] | null> {
     return this.send('GET', [key]);

@@ -3,7 +3,6 @@ import type { Argument } from '../../protocol/reply.js';
 import { type AtMostOne, flag, optionTable, valued, withOptional } from '../arguments.js';
 import { type Arguments, CommandGroup, type Key, type Reader, Refused, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
-import { refuseSurplus } from '../surplus.js';
 import {
   membersFor,
   type ScoredMember,
@@ -164,10 +163,6 @@ const setInfo = read.nullable((reply): VectorSetInfo => {
 
 /** Commands on vector sets, which need Redis 8. */
 export abstract class VectorSetCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Adds a member with its vector, or replaces the vector; 1 if the member is new. */
   vadd(key: Key, vector: Vector, member: Argument, options?: VAddOptions): Result<S, 0 | 1> {
     const args: Arguments = options?.reduce === undefined ? [key] : [key, 'REDUCE', options.reduce];

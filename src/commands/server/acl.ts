@@ -5,7 +5,6 @@ import { CommandGroup, type OneOrMore, type Result, type Surface } from '../grou
 import { withAny } from './operator-arguments.js';
 import { listOf, nullable, text } from '../readers.js';
 import { each, fieldsOf, figure, texts } from './reports.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** What a user may do, as rules that `aclSetuser` takes, joined by spaces. */
 export interface AclPermissions {
@@ -62,10 +61,6 @@ const readLog = listOf(
 
 /** Users and their permissions. Changes reach every node; questions go to one. */
 export abstract class AclCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Lists the categories of commands, or the commands of one category. */
   aclCat(category?: string): Result<S, string[]> {
     return this.send('ACL CAT', withOptional([], category), texts);

@@ -19,7 +19,6 @@ import { type ClusterInfo, readInfo } from './info-replies.js';
 import { withBoth } from './operator-arguments.js';
 import { listOf, text } from '../readers.js';
 import { figure, splitOnce } from './reports.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `clusterFailover`. */
 export type ClusterFailoverOptions = AtMostOne<{
@@ -102,10 +101,6 @@ function readEpoch(reply: Reply): { bumped: boolean; epoch: number } {
 
 /** Commands on a cluster's layout. Most concern the node that gets them; pick it with `node(address)`. */
 export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Sums up the cluster's health, as one node sees it. */
   clusterInfo(): Result<S, ClusterInfo> {
     return this.send('CLUSTER INFO', [], readInfo);

@@ -7,7 +7,6 @@ import { listed, onOff } from './operator-arguments.js';
 import { nullable, text } from '../readers.js';
 import { figure, isOne } from './reports.js';
 import { type HelloInfo, readHello } from './server-replies.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Picks the connections that meet every condition. Redis lists by `type` or by `id` only; Valkey 8.1 by any. */
 export interface ClientFilter {
@@ -73,10 +72,6 @@ function killArguments(filter: ClientFilter): Arguments {
  * one that the client's commands share; what is set on it lasts until it reconnects.
  */
 export abstract class ConnectionCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Checks that one node answers. */
   ping(): Result<S, 'PONG'>;
   /** Checks that one node answers, with this message. */

@@ -24,7 +24,6 @@ import {
   type ServerTime,
   type SlowlogEntry,
 } from './server-replies.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** One of Valkey's command logs. */
 export type CommandlogType = 'slow' | 'large-request' | 'large-reply';
@@ -70,10 +69,6 @@ const readKeyFlags = listOf(placesOf({ key: asIs, flags: texts }));
 
 /** What a server reports on itself. A report that names no nodes is of one primary; pick it with `node(address)`. */
 export abstract class DiagnosticCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Reads one node's statistics: the usual sections, or those named, such as `'memory'` or `'everything'`. */
   info(sections?: OneOrMore<string>): Result<S, ServerInfo> {
     return this.send('INFO', withAny([], sections), readInfo);

@@ -12,7 +12,6 @@ import {
 import { type FlushOptions, withAny, withFlushOptions } from './operator-arguments.js';
 import { listOf, nullable, recordOf, text } from '../readers.js';
 import { fieldsOf, figure, isOne, texts } from './reports.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `functionLoad`. */
 export interface FunctionLoadOptions {
@@ -84,10 +83,6 @@ function invocation(target: string, keys: OneOrMore<Key> = [], args?: OneOrMore<
 
 /** Lua scripts and functions. `T` is the caller's word for what a script returns; it is not checked. */
 export abstract class ScriptingCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Runs a Lua script on the node of its keys. `defineScript` and `run` save sending its text each time. */
   eval<T = Reply<S['text']>>(script: string, keys?: OneOrMore<Key>, args?: OneOrMore<Argument>): Result<S, T> {
     return this.send('EVAL', invocation(script, keys, args));

@@ -19,17 +19,12 @@ import {
   type SentinelVerdict,
 } from './sentinel-replies.js';
 import { type HostAndPort, readHostAndPort } from './server-replies.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** The moment of a failover at which a sentinel is to crash. */
 export type SentinelCrashPoint = 'crash-after-election' | 'crash-after-promotion';
 
 /** Commands for one sentinel. Sentinels do not share changes of settings, so make those on each. */
 export abstract class SentinelCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Gives the address of a primary, or null if the name is not watched. */
   sentinelGetMasterAddrByName(name: string): Result<S, HostAndPort | null> {
     return this.send('SENTINEL GET-MASTER-ADDR-BY-NAME', [name], nullable(readHostAndPort));

@@ -6,7 +6,6 @@ import { type FlushOptions, listed, withAny, withBoth, withFlushOptions, withSet
 import { recordOf, text } from '../readers.js';
 import { figure } from './reports.js';
 import { type HostAndPort, type ModuleInfo, readModules } from './server-replies.js';
-import { refuseSurplus } from '../surplus.js';
 
 /** Options of `bgsave`. */
 export type BgsaveOptions = AtMostOne<{
@@ -77,10 +76,6 @@ const withModuleOptions = optionTable<ModuleLoadOptions>({
 
 /** Commands that run a server. One that names no nodes goes to one primary; pick it with `node(address)`. */
 export abstract class ServerCommands<S extends Surface> extends CommandGroup<S> {
-  static {
-    refuseSurplus(this);
-  }
-
   /** Counts the keys of all primaries, whatever their prefix. */
   dbsize(): Result<S, S['integer']> {
     return this.send('DBSIZE', []);

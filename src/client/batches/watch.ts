@@ -1,0 +1,118 @@
+import { withEach } from '../../commands/arguments.js';
+import type { Key, OneOrMore } from '../../commands/group.js';
+import { specOf } from '../../commands/registry.js';
+import { group, isBytes, wholeNumber } from '../../config/checks.js';
+import { Request } from '../../delivery/request.js';
+import { ArgumentError, TimeoutError, WatchConflictError } from '../../errors.js';
+import type { Argument } from '../../protocol/reply.js';
+import type { WatchSession } from '../../delivery/watch-session.js';
+import { now, settleWithin, sleep } from '../../runtime/clock.js';
+import { between } from '../../runtime/random.js';
+import { keyText } from '../arguments.js';
+import { Batch } from './batch.js';
+import type { SharedClient } from '../shared-client.js';
+import { type CallProcedure, procedureFor } from '../dispatch/procedures.js';
+import { onAbort } from '../signals.js';
+import { View } from '../view.js';
+
+/** Options of `watch`. */
+export interface WatchOptions {
+  /** How many times the callback runs again after a conflict. Default 10. */
+  retries?: number | undefined;
+}
+
+const checkOptions = group({ retries: wholeNumber(0) });
+const DEFAULT_RETRIES = 10;
+const MAX_PAUSE_MS = 50;
+
+// For each contended set of keys, the turn of the last caller in line. Callers of one client that have met in a
+// conflict take turns, since otherwise each commit would undo the work of all the others.
+const linesOfClients = new WeakMap<SharedClient, Map<string, Promise<void>>>();
+let watchProcedure: CallProcedure | undefined;
+
+function begin(shared: SharedClient, view: View, keys: Argument[]): Promise<WatchSession> {
+  const procedure = (watchProcedure ??= procedureFor(
+    { ...specOf('WATCH'), refusal: undefined, retryable: true },
+    { framing: 'watch' },
+  ));
+  return new Promise((resolve, reject) =>
+    shared.dispatcher.submit(new Request(procedure, keys, view, undefined, resolve, reject).borrowFrom('watch')),
+  );
+}
+
+function pause(attempt: number): Promise<void> {
+  return sleep(between(0, Math.min(2 ** attempt, MAX_PAUSE_MS)));
+}
+
+/** @internal */
+export async function watch<T>(
+  shared: SharedClient,
+  view: View,
+  given: OneOrMore<Key>,
+  work: (view: View) => T | Promise<T>,
+  options: WatchOptions,
+): Promise<T> {
+  const { retries = DEFAULT_RETRIES } = checkOptions(options, '');
+  const keys = withEach([], given) as Argument[];
+  if (!linesOfClients.has(shared)) linesOfClients.set(shared, new Map());
+  const lines = linesOfClients.get(shared)!;
+  const names = keys
+    .filter((key) => typeof key === 'string' || isBytes(key))
+    .map((key) => `${view.settings.keyPrefix ?? ''}${keyText(key)}`);
+  // A value from a cache or a replica could be older than the WATCH.
+  const settings = { ...view.settings, cache: false, readFrom: 'primary' } as const;
+  let endTurn: (() => void) | undefined;
+
+  const takeTurn = async (): Promise<void> => {
+    const ahead = names.map((name) => lines.get(name)).filter((turn) => turn !== undefined);
+    const turn = new Promise<void>((resolve) => {
+      endTurn = () => {
+        for (const name of names) if (lines.get(name) === turn) lines.delete(name);
+        resolve();
+      };
+    });
+    for (const name of names) lines.set(name, turn);
+    // A turn is a courtesy. Behind a callback that is stuck, or that is this one's caller, go ahead without it.
+    await new Promise<void>((resolve) => {
+      const stopFollowing = onAbort(view.signal, resolve);
+      void settleWithin(ahead, view.timeout).then(stopFollowing).then(resolve);
+    });
+  };
+
+  try {
+    if (names.some((name) => lines.has(name))) await takeTurn();
+    let conflicts = 0;
+    let disruptions = 0;
+    let disruptedAt = Infinity;
+    for (;;) {
+      const session = await begin(shared, view, keys);
+      const [result] = await Promise.allSettled([(async () => work(new View(settings, view.address, session)))()]);
+      const { state } = session;
+      session.end();
+      if (state === 'conflict') {
+        if (++conflicts > retries) {
+          const message = `A watched key changed during each of ${conflicts} attempts, so the transaction did not run. Raise \`retries\`, or use a script.`;
+          throw new WatchConflictError(message, { command: 'WATCH' });
+        }
+        await (endTurn === undefined ? takeTurn() : pause(conflicts));
+      } else if (state === 'disrupted' && session.turnedAway) {
+        disruptedAt = Math.min(disruptedAt, now());
+        if (now() - disruptedAt > view.timeout) {
+          const message = `For ${view.timeout} ms the watched keys kept moving or their connection kept failing, so the transaction did not run.`;
+          throw new TimeoutError(message, {
+            command: 'WATCH',
+            outcome: 'not-run',
+            cause: result.status === 'rejected' ? result.reason : undefined,
+          });
+        }
+        await pause(++disruptions);
+      } else if (result.status === 'rejected') throw result.reason;
+      else if (result.value instanceof Batch && result.value.length > 0) {
+        const message = 'The callback of `watch` returned a batch that was never sent. End it with .exec().';
+        throw new ArgumentError(message, { command: 'WATCH' });
+      } else return result.value;
+    }
+  } finally {
+    endTurn?.();
+  }
+}

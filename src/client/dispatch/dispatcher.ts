@@ -1,0 +1,77 @@
+import type { Arguments, Reader } from '../../commands/group.js';
+import { Entrance } from '../../delivery/entrance.js';
+import { Request } from '../../delivery/request.js';
+import type { Router } from '../../delivery/router.js';
+import { toError } from '../../errors.js';
+import type { Argument } from '../../protocol/reply.js';
+import { slotOf } from '../../topology/key-slot.js';
+import { argumentError, measure } from '../arguments.js';
+import type { Cache } from '../cache/cache.js';
+import { commandsAreObserved, type DiagnosticsSource, observe } from '../diagnostics.js';
+import type { View } from '../view.js';
+import { Lookups } from './lookups.js';
+import type { CallProcedure } from './procedures.js';
+import { type Call, dispatchKeyed, type Services } from './steps.js';
+
+/** Turns calls into requests: checks them, and takes each through the steps of its procedure. */
+export class Dispatcher implements Services {
+  commands = 0;
+  readonly entrance: Entrance;
+  readonly lookups: Lookups;
+
+  constructor(
+    readonly router: Router,
+    readonly cache: Cache | undefined,
+    private readonly source: DiagnosticsSource,
+    onFirstUse: () => void,
+  ) {
+    this.entrance = new Entrance(router.deadlines, router.unrouted, (request) => this.follow(request), onFirstUse);
+    this.lookups = new Lookups(router);
+  }
+
+  execute(procedure: CallProcedure, args: Arguments, read: Reader | undefined, view: View): Promise<unknown> {
+    if (this.cache !== undefined && this.entrance.open && !commandsAreObserved()) {
+      const hit = this.cache.quickHit(procedure, args, read, view);
+      if (hit !== undefined) {
+        this.commands++;
+        return hit;
+      }
+    }
+    return new Promise((resolve, reject) => {
+      this.submit(new Request(procedure, args as Argument[], view, read, resolve, reject));
+    });
+  }
+
+  /** Takes a request whose head is a `CallProcedure` and whose view is a `View`. */
+  submit(request: Request): void {
+    const procedure = request.head as CallProcedure;
+    this.commands++;
+    if (commandsAreObserved()) observe(request, this.source);
+    const bytes = measure(request.args);
+    if (bytes < 0 || !procedure.ordinary) {
+      const error = argumentError(procedure, request.args);
+      if (error !== undefined) return request.fail(error);
+    }
+    request.weigh(bytes);
+    this.entrance.admit(request);
+  }
+
+  private follow(request: Request): void {
+    const procedure = request.head as CallProcedure;
+    const view = request.view as View;
+    const { router, entrance, lookups, cache } = this;
+    const { soleKey } = procedure.spec;
+    // What the steps come to for a plain command with one key.
+    if (procedure.ordinary && view.direct && soleKey >= 0 && soleKey < request.args.length) {
+      if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[soleKey]!));
+      return dispatchKeyed(request, procedure, view, this);
+    }
+    const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache };
+    try {
+      for (const step of procedure.steps) if (step(call)) return;
+      router.dispatch(request);
+    } catch (error) {
+      request.fail(toError(error));
+    }
+  }
+}

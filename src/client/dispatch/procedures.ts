@@ -1,0 +1,116 @@
+import type { CommandName } from '../../commands/facts.generated.js';
+import { specFromCommandInfo, specOf, specWithKeys } from '../../commands/registry.js';
+import type { CommandSpec } from '../../commands/spec.js';
+import type { Request } from '../../delivery/request.js';
+import { ArgumentError } from '../../errors.js';
+import type { Argument } from '../../protocol/reply.js';
+import { keysOf, withPrefix } from '../arguments.js';
+import { Procedure, type Step } from './procedure.js';
+import * as step from './steps.js';
+import type { Call } from './steps.js';
+
+// Which steps each command's procedure is made of.
+
+export type CallProcedure = Procedure<Call>;
+
+/** By a command's first word: what it needs beyond the steps that all commands have. */
+const OWN_STEPS: Partial<Record<string, Step<Call>>> = {
+  WAIT: step.awaitReplicas,
+  WAITAOF: step.awaitReplicas,
+  SHUTDOWN: step.expectHangUp,
+  SENTINEL: step.aimAtSentinel,
+};
+
+export function procedureFor(
+  spec: CommandSpec,
+  traits?: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing'>>,
+): CallProcedure {
+  const own = OWN_STEPS[spec.words[0]!];
+  const steps = [
+    step.pinToView,
+    step.findKeys,
+    step.findSlot,
+    own,
+    spec.blockTime && step.noteBlockTime,
+    spec.fanOut === undefined && step.joinSession,
+    spec.blockTime && step.borrowToBlock,
+    step.routeByKeys,
+    step.tellCache,
+    spec.fanOut && step.sendToAll,
+  ].filter((each) => typeof each === 'function');
+  const ordinary = !(own ?? spec.fanOut ?? spec.blockTime ?? spec.refusal);
+  return new Procedure(spec, steps, { ...traits, ordinary, endless: own === step.awaitReplicas });
+}
+
+const builtIn = new Map<string, CallProcedure>();
+
+export function procedureOf(name: CommandName): CallProcedure {
+  let procedure = builtIn.get(name);
+  if (procedure === undefined) builtIn.set(name, (procedure = procedureFor(specOf(name))));
+  return procedure;
+}
+
+/** For work that needs the topology and a deadline but is no single command, such as subscribing. */
+export function taskProcedure(name: string, task: (request: Request) => void): CallProcedure {
+  const start = ({ request }: Call): true => (task(request), true);
+  return new Procedure(specWithKeys(name, {}), [step.pinToView, start], { endless: true });
+}
+
+const UNKNOWN_STEPS = [lookUp, adoptDescription];
+
+/** Stands for a command that is not built in, until the server has described it. */
+export function unknownProcedure(name: string): CallProcedure {
+  return new Procedure(specFromCommandInfo(name, null), UNKNOWN_STEPS);
+}
+
+const TRANSACTION_STEPS = [lookUp, step.pinToView, prepareTransaction, step.findSlot, step.joinSession, step.tellCache];
+const transactions = new Map<string, CallProcedure>();
+
+export function transactionProcedure(mode: number, retryable = false): CallProcedure {
+  const id = `${mode} ${retryable}`;
+  if (!transactions.has(id)) {
+    const spec = { ...specWithKeys('MULTI', {}), refusal: undefined, retryable };
+    transactions.set(id, new Procedure(spec, TRANSACTION_STEPS, { mode, framing: 'transaction' }));
+  }
+  return transactions.get(id)!;
+}
+
+function lookUp({ request, lookups, entrance }: Call): boolean {
+  const heads = [request, ...request.particulars.commands].map(({ head }) => head as CallProcedure);
+  const unknown = heads.filter(({ steps, name }) => steps === UNKNOWN_STEPS && !lookups.isCurrent(name));
+  if (unknown.length === 0) return false;
+  const names = new Set(unknown.map(({ name }) => name));
+  entrance.holdUntil(Promise.allSettled([...names].map((name) => lookups.lookUp(name))), request);
+  return true;
+}
+
+const foundProcedures = new WeakMap<CommandSpec, CallProcedure>();
+
+function descriptionOf(procedure: CallProcedure, { lookups, view }: Call): CallProcedure {
+  if (procedure.steps !== UNKNOWN_STEPS) return procedure;
+  const { name } = procedure;
+  const { spec, described } = lookups.find(name)!;
+  if (!described && view.settings.keyPrefix !== undefined) {
+    const message = `${name} was not sent: keyPrefix needs its keys, and COMMAND INFO did not describe it. State them with defineCommand.`;
+    throw new ArgumentError(message, { command: name });
+  }
+  if (!foundProcedures.has(spec)) foundProcedures.set(spec, procedureFor(spec));
+  return foundProcedures.get(spec)!;
+}
+
+function adoptDescription(call: Call): boolean {
+  const procedure = (call.procedure = descriptionOf(call.procedure, call));
+  call.request.restate(procedure, call.request.args);
+  return procedure.steps.some((each) => each(call));
+}
+
+function prepareTransaction(call: Call): void {
+  const { request, view } = call;
+  const commands = request.particulars.commands.map(({ head, args }) => {
+    const procedure = descriptionOf(head as CallProcedure, call);
+    return { head: procedure, args: withPrefix(procedure, args as Argument[], view) };
+  });
+  const harmless = commands.every(({ head }) => head.harmless);
+  request.restate(harmless ? transactionProcedure(request.head.mode, true) : request.head, [], commands);
+  call.keys = commands.flatMap(({ head, args }) => keysOf(head, args));
+}

@@ -1,0 +1,33 @@
+import type { ReadFrom } from '../config/options.js';
+import type { Argument } from '../protocol/reply.js';
+
+/** What is the same in every call of a command. */
+export interface CommandHead {
+  readonly name: string;
+  readonly words: readonly string[];
+  /** It changes nothing. */
+  readonly harmless: boolean;
+  /** Decoding that its reply needs in every view. */
+  readonly mode: number;
+  /** Runs user code, whose errors can imitate the server's. */
+  readonly script: boolean;
+  /** Set on an EVAL that may go as EVALSHA. */
+  readonly sha: string | undefined;
+  /** Set where the way to write it depends on the connection. */
+  readonly framing: 'script' | 'transaction' | 'watch' | undefined;
+}
+
+export interface Command {
+  readonly head: CommandHead;
+  readonly args: readonly Argument[];
+}
+
+/** What a request needs of the view that made it. */
+export interface RequestView {
+  readonly timeout: number;
+  readonly signal: AbortSignal | undefined;
+  readonly readFrom: ReadFrom;
+  readonly idempotent: boolean;
+  readonly mode: number;
+  unprefix(key: string | Buffer): string | Buffer;
+}

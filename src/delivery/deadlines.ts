@@ -1,0 +1,185 @@
+import { AbortError, QueueFullError, TimeoutError } from '../errors.js';
+import { ErrorFrame } from '../protocol/reply.js';
+import { type Cancel, every, now } from '../runtime/clock.js';
+import { platform } from '../runtime/platform.js';
+import { replyError } from './reply-errors.js';
+import type { DeadlineList, Request } from './request.js';
+
+const TICK_MS = 10;
+// A tick this late means that the event loop stood still, and replies may be waiting unread.
+const PAUSE_MS = 100;
+
+interface Watchers {
+  readonly requests: Set<Request>;
+  readonly listener: () => void;
+}
+
+/**
+ * Knows every unsettled request of a client, wherever it waits, and fails it at its deadline or signal.
+ * One coarse timer serves them all. It also stamps the deadlines, so a command costs no reading of the clock.
+ */
+export class Deadlines {
+  /** A split request counts once for each part. */
+  count = 0;
+  /** Called whenever the last request has settled. */
+  onEmpty: (() => void) | undefined = undefined;
+  // Block times are keyed by their negative, apart from timeouts.
+  private readonly lists = new Map<number, DeadlineList>();
+  private recent: DeadlineList | undefined = undefined;
+  private readonly signals = new Map<AbortSignal, Watchers>();
+  private stopTicking: Cancel | undefined = undefined;
+  private readonly origin = now();
+  private lastTick = 0;
+
+  /** Returns false when the request's signal had fired, which has rejected it. */
+  add(request: Request): boolean {
+    const { timeout, signal } = request.view;
+    const list = this.recent?.duration === timeout ? this.recent : (this.recent = this.listFor(timeout, false));
+    this.append(request, list);
+    this.count++;
+    if (this.stopTicking === undefined) this.start();
+    return signal === undefined || this.follow(request, signal);
+  }
+
+  remove(request: Request): void {
+    this.detach(request);
+    if (request.view.signal !== undefined) this.unfollow(request, request.view.signal);
+    this.count -= request.particulars.parts.length || 1;
+    if (this.count === 0) this.onEmpty?.();
+  }
+
+  /** A blocking command that came back unanswered has its ordinary timeout to find a node again. */
+  unblock(request: Request): void {
+    if (request.list?.blocked === true) this.move(request, this.listFor(request.view.timeout, false));
+  }
+
+  all(): Request[] {
+    const requests: Request[] = [];
+    for (const list of this.lists.values()) {
+      for (let request = list.first; request !== undefined; request = request.later) requests.push(request);
+    }
+    return requests;
+  }
+
+  stop(): void {
+    this.stopTicking?.();
+    this.stopTicking = undefined;
+  }
+
+  private start(): void {
+    this.lastTick = this.now();
+    this.stopTicking = every(TICK_MS, () => this.tick(), true);
+  }
+
+  // Small whole numbers are stored in a request without boxing.
+  private now(): number {
+    return Math.ceil(now() - this.origin);
+  }
+
+  private tick(): void {
+    const time = this.now();
+    const cutoff = time - this.lastTick > PAUSE_MS ? this.lastTick : time;
+    this.lastTick = time;
+    let due = false;
+    for (const [key, list] of this.lists) {
+      for (let request = list.last; request?.deadline === 0; request = request.earlier) {
+        request.deadline = time + Math.min(Math.ceil(list.duration), 2 ** 40);
+      }
+      if (list.first !== undefined) due ||= list.first.deadline <= cutoff;
+      else if (list !== this.recent) this.lists.delete(key);
+    }
+    // Sockets are polled between timers and immediates, so a reply that has arrived wins.
+    if (due) platform.nextTurn(() => this.expire(cutoff));
+    if (this.count === 0) this.stop();
+  }
+
+  private expire(cutoff: number): void {
+    for (const list of this.lists.values()) {
+      for (let request = list.first; request !== undefined; request = list.first) {
+        if (request.deadline === 0 || request.deadline > cutoff) break;
+        const { blockTime } = request.particulars;
+        const allowed = request.view.timeout + (list.blocked ? list.duration : 0);
+        if (blockTime !== undefined && request.sent && !list.blocked) {
+          this.move(request, this.listFor(blockTime, true));
+        } else request.interrupt((each) => lateError(each, allowed));
+      }
+    }
+  }
+
+  private listFor(duration: number, blocked: boolean): DeadlineList {
+    const key = blocked ? -duration : duration;
+    let list = this.lists.get(key);
+    if (list === undefined)
+      this.lists.set(key, (list = { first: undefined, last: undefined, duration, blocked, owner: this }));
+    return list;
+  }
+
+  private move(request: Request, list: DeadlineList): void {
+    this.detach(request);
+    request.deadline = 0;
+    this.append(request, list);
+  }
+
+  private append(request: Request, list: DeadlineList): void {
+    const { last } = list;
+    request.list = list;
+    request.earlier = last;
+    if (last === undefined) list.first = request;
+    else last.later = request;
+    list.last = request;
+  }
+
+  private detach(request: Request): void {
+    const { earlier, later } = request;
+    const list = request.list!;
+    if (earlier === undefined) list.first = later;
+    else earlier.later = later;
+    if (later === undefined) list.last = earlier;
+    else later.earlier = earlier;
+    request.list = request.earlier = request.later = undefined;
+  }
+
+  // A signal has one listener however many requests share it, and none once they have settled.
+  private follow(request: Request, signal: AbortSignal): boolean {
+    if (signal.aborted) {
+      abort(request, signal);
+      return false;
+    }
+    let watchers = this.signals.get(signal);
+    if (watchers === undefined) {
+      const requests = new Set<Request>();
+      watchers = { requests, listener: () => requests.forEach((each) => abort(each, signal)) };
+      this.signals.set(signal, watchers);
+      signal.addEventListener('abort', watchers.listener);
+    }
+    watchers.requests.add(request);
+    return true;
+  }
+
+  private unfollow(request: Request, signal: AbortSignal): void {
+    const watchers = this.signals.get(signal);
+    if (watchers === undefined || !watchers.requests.delete(request) || watchers.requests.size > 0) return;
+    this.signals.delete(signal);
+    signal.removeEventListener('abort', watchers.listener);
+  }
+}
+
+function abort(whole: Request, signal: AbortSignal): void {
+  whole.interrupt((request) => {
+    const state = request.outcome === 'unknown' ? 'after it was sent, and may have run' : 'before it ran';
+    return new AbortError(`${request.head.name} was aborted ${state}.`, request.details(signal.reason));
+  });
+}
+
+function lateError(request: Request, allowed: number): Error {
+  const { node, particulars } = request.held;
+  const { obstacle } = particulars;
+  if (obstacle instanceof QueueFullError) return obstacle;
+  const cause = obstacle instanceof ErrorFrame ? replyError(obstacle, request) : (obstacle ?? node?.trouble);
+  const where = node === undefined ? '' : ` on ${node.address}`;
+  const slot = request.slot < 0 ? '' : ` (slot ${request.slot})`;
+  const state = request.outcome === 'unknown' ? 'It was sent and may have run.' : 'It did not run.';
+  const reason = cause === undefined ? "Check the server's load, or raise `timeout`." : `Held up by: ${cause.message}`;
+  const message = `${request.head.name} timed out after ${allowed} ms${where}${slot}. ${state} ${reason}`;
+  return new TimeoutError(message, request.details(cause));
+}

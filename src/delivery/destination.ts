@@ -1,0 +1,112 @@
+import { Pool } from '../connection/pool.js';
+import { QueueFullError } from '../errors.js';
+import { ErrorFrame } from '../protocol/reply.js';
+import { after } from '../runtime/clock.js';
+import type { Directory } from '../topology/directory.js';
+import type { Node } from '../topology/node.js';
+import { Budget } from './budget.js';
+import { Lane } from './lane.js';
+import { Outbox, type OutboxOwner } from './outbox.js';
+import type { PoolName, Request } from './request.js';
+import { WatchSession } from './watch-session.js';
+
+/** Everything that is bound for one node: on its shared connection, on a borrowed one, or waiting to borrow. */
+export class Destination {
+  readonly budget: Budget;
+  /** For requests pinned to this node. */
+  readonly lane = new Lane<Request>();
+  // Two pools, so that blocked callers cannot starve `watch`.
+  readonly pools: Record<PoolName, Pool<Outbox, Request>>;
+  /** The node's role at the last change of topology. */
+  servedAsPrimary = false;
+  /** Beats for which the node has been silent while holding commands that now belong elsewhere. */
+  strandedBeats = 0;
+
+  constructor(
+    readonly node: Node,
+    private readonly router: OutboxOwner & { readonly directory: Directory },
+  ) {
+    this.budget = new Budget(node.settings.queue, node.address);
+    this.pools = { blocking: this.newPool(), watch: this.newPool() };
+  }
+
+  /** The outbox of the shared connection, if there is one. */
+  get shared(): Outbox | undefined {
+    return this.node.connection?.feed as Outbox | undefined;
+  }
+
+  get leases(): Outbox[] {
+    return Object.values(this.pools).flatMap((pool) => [...pool.leases]);
+  }
+
+  send(request: Request): void {
+    const { pool } = request.particulars;
+    if (pool !== undefined) return this.borrow(this.pools[pool], request);
+    (this.shared ?? new Outbox(this.node.connect(), this.router)).send(request);
+  }
+
+  /** Gives back the requests that wait to borrow a connection. */
+  dismissBorrowers(): void {
+    for (const { waiting } of Object.values(this.pools)) {
+      const requests = [...waiting];
+      waiting.clear();
+      this.router.onReturn(requests);
+    }
+  }
+
+  private newPool(): Pool<Outbox, Request> {
+    const { node } = this;
+    const pool: Pool<Outbox, Request> = new Pool(
+      node.settings.pool,
+      (onClose) => new Outbox(node.dial({ onClose, onError: (error) => node.onError(error) }), undefined),
+      (outbox, request) => this.lend(outbox, request, () => pool.release(outbox)),
+    );
+    return pool;
+  }
+
+  private borrow(pool: Pool<Outbox, Request>, request: Request): void {
+    if (request.blocks) this.node.keepConnected(true);
+    if (pool.request(request)) return;
+    const { address, settings } = this.node;
+    const { maxActive, maxWait } = settings.pool;
+    const message =
+      `${request.head.name} was not sent: all ${maxActive} exclusive connections to ${address} ` +
+      'stayed in use. Raise pool.maxActive, or run fewer at once.';
+    const exhausted = new QueueFullError('POOL_EXHAUSTED', message, request.details());
+    request.heldUpBy(exhausted);
+    request.onAbandon(() => pool.waiting.delete(request));
+    const giveUp = (): void => void (pool.waiting.has(request) && request.fail(exhausted));
+    if (maxWait === 0) giveUp();
+    else if (maxWait !== undefined) request.onSettling(after(maxWait, giveUp));
+  }
+
+  /** A blocking command returns the connection with its reply. WATCH keeps it, and resolves with the session. */
+  private lend(outbox: Outbox, request: Request, giveBack: () => void): void {
+    const { router } = this;
+    const release = (): void => {
+      outbox.owner = undefined;
+      giveBack();
+    };
+    const finish = (): void => {
+      request.onAbandon(undefined);
+      release();
+    };
+    outbox.owner = {
+      onReply: (_, frame, irregular) => {
+        if (request.head.framing === 'watch' && !(frame instanceof ErrorFrame))
+          return request.succeed(new WatchSession(request, outbox, release, router.directory));
+        outbox.wrote ||= frame !== null && !request.head.harmless;
+        finish();
+        router.onReply(request, frame, irregular);
+      },
+      onReturn: (_, error) => {
+        finish();
+        router.onReturn([request], error);
+      },
+    };
+    request.heldUpBy(undefined);
+    // Closing the connection is the only way to take back a blocked command.
+    request.onAbandon(() => outbox.connection.destroy());
+    outbox.send(request);
+  }
+}

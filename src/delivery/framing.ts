@@ -1,0 +1,133 @@
+import { type Expectation, type Pipeliner, Question } from '../connection/pipeliner.js';
+import { ErrorFrame, type Frame } from '../protocol/reply.js';
+import { wasRefused } from './reply-errors.js';
+import type { Request } from './request.js';
+
+const MAX_REMEMBERED_SCRIPTS = 1000;
+// A script up to this long costs little more to send than its hash does.
+const SHORT_SCRIPT = 512;
+
+/** Writes the requests whose form depends on the connection: transactions, scripts, and those that need ASKING. */
+export class Framing {
+  /** Nothing more is written until this is answered. */
+  barrier: Expectation | undefined = undefined;
+  private transactions: 'untested' | 'allowed' | ErrorFrame = 'untested';
+  /** The replies so far to the oldest transaction in flight. */
+  private queuedReplies: Frame[] = [];
+  private readonly queued = new Question(['MULTI'], (frame) => this.queuedReplies.push(frame));
+  /** For each script that has run over this connection, the number of the last batch that held its body. */
+  private readonly scripts = new Map<string, number>();
+  private batch = 0;
+  /** Why the last ASKING failed, which is the real reason for the MOVED that follows it. */
+  private askingRefusal: ErrorFrame | undefined = undefined;
+  private readonly asking = new Question(['ASKING'], (frame) => {
+    this.askingRefusal = frame instanceof ErrorFrame && frame.code === 'NOPERM' ? frame : undefined;
+  });
+
+  constructor(
+    private readonly pipeliner: Pipeliner,
+    private readonly onTested: () => void,
+  ) {}
+
+  beginBatch(): void {
+    this.batch++;
+  }
+
+  /** Adds a request to the batch, or gives the refusal that is its answer. `last` says that none waits behind it. */
+  add(request: Request, last: boolean): 'added' | 'later' | ErrorFrame {
+    const { framing } = request.head;
+    const verdict = this.transactions;
+    if (framing === 'transaction' && verdict instanceof ErrorFrame) {
+      // The next transaction tests again, since permissions change.
+      this.transactions = 'untested';
+      return verdict;
+    }
+    // The test ends in EXEC, which would clear a WATCH made before it.
+    if ((framing === 'transaction' || framing === 'watch') && verdict !== 'allowed') this.testTransactions();
+    if (framing === 'transaction' && verdict !== 'allowed') return 'later';
+    if (request.asking) this.pipeliner.ask(this.asking);
+    if (framing === 'transaction') this.addTransaction(request);
+    else if (framing !== 'script' || !this.addAsHash(request, last)) {
+      this.pipeliner.add(request.head.words, request.args, request);
+      request.markSent();
+    }
+    return 'added';
+  }
+
+  /** What a reply means for its request. Undefined when the request must be written again, ahead of all others. */
+  answerOf(request: Request, frame: Frame): Frame | undefined {
+    const held = request === this.barrier;
+    if (held) this.barrier = undefined;
+    if (request.head.framing === 'script' && !this.knowsScript(request, frame) && held)
+      return void request.comeBack(true);
+    const answer = request.head.framing === 'transaction' ? this.answerOfTransaction(request, frame) : frame;
+    const turnedBack = request.asking && answer instanceof ErrorFrame && answer.code === 'MOVED';
+    return turnedBack ? (this.askingRefusal ?? answer) : answer;
+  }
+
+  /** Were MULTI refused, the commands pipelined behind it would run one by one. So it is first tried alone. */
+  private testTransactions(): void {
+    const conclude = (frame: Frame): void => {
+      this.transactions =
+        [...this.queuedReplies.splice(0), frame].find((each) => each instanceof ErrorFrame) ?? 'allowed';
+      this.barrier = undefined;
+      this.onTested();
+    };
+    this.pipeliner.ask(this.queued);
+    this.pipeliner.ask((this.barrier = new Question(['EXEC'], conclude)));
+  }
+
+  private addTransaction(request: Request): void {
+    // It may hold a SCRIPT FLUSH, so no later hash may rely on an earlier body.
+    this.batch++;
+    this.pipeliner.ask(this.queued);
+    for (const { head, args } of request.particulars.commands) this.pipeliner.add(head.words, args, this.queued);
+    this.pipeliner.add(['EXEC'], [], request);
+    request.markSent();
+  }
+
+  private answerOfTransaction(request: Request, frame: Frame): Frame {
+    const replies = this.queuedReplies;
+    this.queuedReplies = [];
+    if (replies[0] instanceof ErrorFrame) {
+      // MULTI was taken away on a live connection, and the commands may have run without it.
+      this.transactions = 'untested';
+      request.doubt();
+    }
+    // EXECABORT says only that something was refused. The refusal itself says what to do.
+    return (frame instanceof ErrorFrame && replies.find((reply) => reply instanceof ErrorFrame)) || frame;
+  }
+
+  /**
+   * A NOSCRIPT reply would let later commands overtake the script. So the hash stands for the body only when the
+   * script travels alone and later commands can wait for its reply, or when a long body is earlier in the same write.
+   */
+  private addAsHash(request: Request, last: boolean): boolean {
+    const { sha, name } = request.head;
+    // SCRIPT FLUSH comes here too.
+    if (sha === undefined) this.scripts.clear();
+    if (sha === undefined || !this.scripts.has(sha)) return false;
+    const alone = last && this.pipeliner.inFlight.isEmpty();
+    if (!alone && (this.scripts.get(sha) !== this.batch || (request.args[0] as string).length <= SHORT_SCRIPT)) {
+      this.scripts.set(sha, this.batch);
+      return false;
+    }
+    this.pipeliner.add([name === 'EVAL' ? 'EVALSHA' : 'EVALSHA_RO'], request.args.with(0, sha), request);
+    request.markSent(true);
+    if (alone) this.barrier = request;
+    return true;
+  }
+
+  /** Learns from a script's reply. Returns false when the server has forgotten its hash. */
+  private knowsScript(request: Request, frame: Frame): boolean {
+    const { sha } = request.head;
+    const refused = frame instanceof ErrorFrame && wasRefused(frame, request);
+    const forgotten = refused && frame.code === 'NOSCRIPT' && request.sentAsHash;
+    if (forgotten) this.scripts.clear();
+    else if (!refused && sha !== undefined && !this.scripts.has(sha)) {
+      if (this.scripts.size >= MAX_REMEMBERED_SCRIPTS) this.scripts.clear();
+      this.scripts.set(sha, 0);
+    }
+    return !forgotten;
+  }
+}

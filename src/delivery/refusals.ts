@@ -1,0 +1,46 @@
+import { wasRefused } from './reply-errors.js';
+import type { Request } from './request.js';
+import type { ErrorFrame } from '../protocol/reply.js';
+
+export interface Redirect {
+  readonly kind: 'MOVED' | 'ASK';
+  readonly slot: number;
+  readonly endpoint: string;
+}
+
+/** An error reply that says "not here" or "not now", so that the command can be tried again. */
+export type Refusal =
+  | Redirect
+  | {
+      readonly kind:
+        'TRYAGAIN' | 'CLUSTERDOWN' | 'UNSERVED' | 'LOADING' | 'MASTERDOWN' | 'READONLY' | 'UNBLOCKED' | 'NOSCRIPT';
+    };
+
+const DISCARDED = /^EXECABORT Transaction discarded because of: -?/;
+
+export function refusalOf(frame: ErrorFrame, request: Request): Refusal | undefined {
+  if (!wasRefused(frame, request) || (request.inDoubt && !request.retryable)) return undefined;
+  const text = frame.text.replace(DISCARDED, '');
+  const [kind, slot, endpoint] = text.split(' ');
+  switch (kind) {
+    case 'MOVED':
+    case 'ASK':
+      return /^\d+$/.test(slot ?? '') && /:\d+$/.test(endpoint ?? '')
+        ? { kind, slot: Number(slot), endpoint: endpoint! }
+        : undefined;
+    case 'CLUSTERDOWN':
+      return { kind: text.includes('not served') ? 'UNSERVED' : kind };
+    case 'NOSCRIPT':
+      return request.sentAsHash ? { kind } : undefined;
+    case 'TRYAGAIN':
+    case 'LOADING':
+    case 'MASTERDOWN':
+    case 'READONLY':
+      return { kind };
+    case 'UNBLOCKED':
+      // A primary that is demoted says so to its blocked clients in these words.
+      return { kind: text.includes('instance state changed') ? 'READONLY' : kind };
+    default:
+      return undefined;
+  }
+}

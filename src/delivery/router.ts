@@ -1,0 +1,193 @@
+import type { Settings } from '../config/settings.js';
+import { RoutingError, type SlotwiseError } from '../errors.js';
+import { ErrorFrame, type Frame } from '../protocol/reply.js';
+import { type Cancel, onBeat } from '../runtime/clock.js';
+import type { Directory } from '../topology/directory.js';
+import { NO_SLOT, SLOT_COUNT } from '../topology/key-slot.js';
+import type { Node } from '../topology/node.js';
+import { chooseReader } from '../topology/read-from.js';
+import { Budget } from './budget.js';
+import type { CommandHead } from './command.js';
+import { Deadlines } from './deadlines.js';
+import { Destination } from './destination.js';
+import { FREE_RETRIES, type Gatekeeper, Gates, type Retry } from './gates.js';
+import { Lane } from './lane.js';
+import type { OutboxOwner } from './outbox.js';
+import type { Request } from './request.js';
+import { decide, type Setback, uncoveredError } from './setbacks.js';
+
+const FENCE: CommandHead = {
+  name: 'PING',
+  words: ['PING'],
+  harmless: true,
+  mode: 0,
+  script: false,
+  sha: undefined,
+  framing: undefined,
+};
+
+/** Takes each request to a node in call order, the same way for every topology, and again when it comes back. */
+export class Router implements OutboxOwner, Gatekeeper {
+  readonly deadlines = new Deadlines();
+  readonly gates = new Gates(this);
+  /** For requests that have no node yet. */
+  readonly unrouted: Budget;
+  private closed = false;
+  private readonly destinations = new WeakMap<Node, Destination>();
+  private readonly keylessLane = new Lane<Request>(NO_SLOT);
+  private slotLanes: (Lane<Request> | undefined)[] | undefined = undefined;
+  /** Requests without a lane that wait for another try. */
+  private readonly parked: Request[] = [];
+  private stopBeat: Cancel | undefined = undefined;
+
+  constructor(
+    readonly settings: Settings,
+    readonly directory: Directory,
+  ) {
+    this.unrouted = new Budget(settings.queue, undefined);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.gates.stop();
+    this.deadlines.stop();
+    this.stopBeat?.();
+  }
+
+  destinationOf(node: Node): Destination {
+    let destination = this.destinations.get(node);
+    if (destination === undefined) this.destinations.set(node, (destination = new Destination(node, this)));
+    return destination;
+  }
+
+  budgetOf(node: Node | undefined): Budget {
+    return node === undefined ? this.unrouted : this.destinationOf(node).budget;
+  }
+
+  /** Takes a request that has a deadline, or works for one that has. */
+  dispatch(request: Request): void {
+    if (request.settled) return;
+    const node = this.route(request);
+    const destination = node && this.destinationOf(node);
+    if (!request.chargeTo(destination?.budget ?? this.unrouted)) return;
+    const lane = this.laneOf(request);
+    const { pool, pinned } = request.particulars;
+    if (pool !== undefined) {
+      // Another connection could overtake what was called earlier.
+      if (lane.busy && pinned === undefined) return this.fence(lane, request, () => this.place(request));
+      return this.place(request, node);
+    }
+    // Replica reads travel outside the lanes.
+    if (request.anyRole && !(request.view.readFrom === 'primary-preferred' && node?.role === 'primary' && node.usable))
+      return this.place(request, node);
+    request.enter(lane, node);
+    if (destination !== undefined && lane.admits(destination.node)) this.send(request, destination.node, destination);
+    else this.gates.hold(request, lane);
+  }
+
+  /** Calls `then` once every earlier request in `lane` has been answered, or `principal` has failed. */
+  fence(lane: Lane<Request>, principal: Request, then: () => void): void {
+    const fence = principal.derive(FENCE, [], then, then).aimAt(lane.slot);
+    principal.dependOn([fence]);
+    this.dispatch(fence);
+  }
+
+  route(request: Request): Node | undefined {
+    const { topology, nodes } = this.directory;
+    const { pinned, asked } = request.particulars;
+    if (pinned !== undefined) return nodes.find(pinned.address);
+    if (asked?.closed === false) return asked;
+    if (topology.holdsWrites && !request.head.harmless) return undefined;
+    const primary = topology.primaryFor(request.slot);
+    if (!request.anyRole) return primary;
+    return chooseReader(request.view.readFrom, primary, topology.replicasFor(request.slot), this.settings.zone);
+  }
+
+  send(request: Request, node: Node, destination = this.destinationOf(node)): void {
+    request.handTo(node);
+    const offPrimary = node.role === 'replica' && (request.anyRole || request.particulars.pinned !== undefined);
+    if (offPrimary && this.directory.topology.kind === 'cluster') node.serveReplicaReads(true);
+    destination.send(request);
+  }
+
+  onReply(request: Request, frame: Frame, irregular: boolean): void {
+    if (irregular && frame instanceof ErrorFrame && this.setBack(request, frame)) return;
+    const { lane } = request;
+    if (lane?.gate === undefined) {
+      request.leaveLane();
+      return request.complete(frame, irregular);
+    }
+    // An answer that has overtaken a refused request is asked for again, where that is sound.
+    if (lane.recalling && (request.head === FENCE || (request.head.harmless && lane.gate.readOnly))) {
+      request.comeBack(true);
+      return this.retry(request, 'at-once');
+    }
+    request.complete(frame, irregular);
+    this.gates.leave(request, true);
+  }
+
+  onReturn(requests: Request[], error?: SlotwiseError): void {
+    for (const request of requests) this.setBack(request, error ?? 'recalled');
+  }
+
+  onUnroutable(request: Request): void {
+    const verdict = decide(request, 'unroutable', this.directory);
+    if (typeof verdict !== 'string') this.fail(request, verdict);
+    else if (request.lane === undefined) this.park(request);
+  }
+
+  /** Tries again whatever waits for a node. */
+  wake(): void {
+    this.gates.wake();
+    this.retryParked();
+  }
+
+  /** Returns false when an error reply is the command's answer. */
+  private setBack(request: Request, setback: Setback): boolean {
+    const verdict = decide(request, setback, this.directory);
+    if (verdict === 'answer') return false;
+    if (typeof verdict !== 'string') this.fail(request, verdict);
+    this.retry(request, typeof verdict === 'string' ? verdict : 'at-once');
+    return true;
+  }
+
+  private fail(request: Request, error: Error): void {
+    request.fail(error);
+    // What waits behind a request whose slot stays without an owner shares its fate.
+    if (!(error instanceof RoutingError && error.code === 'SLOT_NOT_COVERED')) return;
+    for (const each of request.lane?.gate?.held.toArray() ?? []) each.fail(uncoveredError(each));
+  }
+
+  private retry(request: Request, retry: Retry): void {
+    if (this.closed) return;
+    if (request.settled) return this.gates.leave(request, false);
+    this.deadlines.unblock(request);
+    if (request.lane !== undefined) this.gates.putBack(request, request.lane, retry);
+    else if (retry === 'at-once' && request.particulars.redirects <= FREE_RETRIES) this.place(request);
+    else this.park(request);
+  }
+
+  /** Sends a request that has no lane, or has it wait for a node. */
+  private place(request: Request, node = request.settled ? undefined : this.route(request)): void {
+    if (node !== undefined) this.send(request, node);
+    else if (!request.settled) this.onUnroutable(request);
+  }
+
+  private park(request: Request): void {
+    this.parked.push(request);
+    this.stopBeat ??= onBeat(() => this.retryParked());
+  }
+
+  private retryParked(): void {
+    for (const request of this.parked.splice(0)) this.place(request);
+    if (this.parked.length > 0) return;
+    this.stopBeat?.();
+    this.stopBeat = undefined;
+  }
+
+  private laneOf({ slot, particulars: { pinned } }: Request): Lane<Request> {
+    if (pinned !== undefined) return this.destinationOf(pinned).lane;
+    if (slot === NO_SLOT) return this.keylessLane;
+    return ((this.slotLanes ??= Array.from({ length: SLOT_COUNT }))[slot] ??= new Lane(slot));
+  }
+}
