@@ -1,0 +1,119 @@
+import { errorOf } from '../world/resp.js';
+import { type Exchange, NEVER } from '../world/traffic.js';
+import { HEALTHY_CALL_MS, LEAST_SILENCE_MS, LONGEST_BACKOFF_MS } from './bounds.js';
+import { type Evidence, overlaps, type Rule, time, wasAnswered } from './evidence.js';
+import { hindrancesOf, longestCalm } from './hindrances.js';
+import { type Call, describeCall, type Trouble } from './history.js';
+
+// Guarantee 5: a call fails only when a fault on its own shard explains that very failure.
+
+const SILENCES = new Set<Trouble['kind']>(['partition', 'delay']);
+const SLOWNESS = new Set<Trouble['kind']>(['stall', 'busy', 'slow']);
+
+/** Whether the client had cause to end, or had no say in the end of, the connection that carried a command. */
+function cutIsExplained(evidence: Evidence, call: Call, { connection, writtenAt }: Exchange): boolean {
+  const { server, closedAt, brokenAt, dialledAt } = connection;
+  if (brokenAt < closedAt || evidence.replacedAt(server, dialledAt) < closedAt) return true;
+  if (evidence.knownAsReplaced(connection, closedAt) && evidence.replacedAt(server) < closedAt) return true;
+  const kinds = evidence.troublesAt(server, writtenAt, closedAt).map(({ kind }) => kind);
+  if (kinds.some((kind) => SILENCES.has(kind))) return true;
+  // Busy or slow is not dead. Only a call whose own time is nearly up need not be waited for.
+  const patience = Math.max(evidence.clientOf(call).plan.timeout, LEAST_SILENCE_MS) + LONGEST_BACKOFF_MS;
+  return call.block === 0 && call.timeout <= patience && kinds.some((kind) => SLOWNESS.has(kind));
+}
+
+function lostConnectionIsExplained(evidence: Evidence, call: Call): boolean {
+  const lost = evidence.attemptsOf(call).filter((attempt) => !wasAnswered(attempt));
+  if (call.repeatable) return lost.length >= 2;
+  return lost.length > 0 && cutIsExplained(evidence, call, lost.at(-1)!);
+}
+
+function readOnlyIsExplained(evidence: Evidence, call: Call): boolean {
+  const attempts = evidence.attemptsOf(call);
+  if (call.operation === 'script-publish' && attempts.some(({ tookEffect }) => tookEffect)) return true;
+  // "A client that was pointed at a replica from the start gets READONLY at once."
+  const { history } = evidence;
+  const metPrimary = history.traffic.exchanges.some(
+    ({ connection, reply, readAt }) =>
+      connection.client === call.client && readAt < call.calledAt && /"master"/.test(JSON.stringify(reply)),
+  );
+  return history.setup.topology === 'endpoint' && !metPrimary && attempts.length > 0;
+}
+
+function isExplained(evidence: Evidence, call: Call): boolean {
+  const { code } = call.failure!;
+  const { calledAt, settledAt } = call;
+  if (code === 'ABORTED') return call.abortedAt < settledAt;
+  if (code === 'CLOSED') return evidence.clientOf(call).closeCalledAt < settledAt;
+  if (code === 'NOTBUSY' || code === 'UNKILLABLE') return call.operation === 'script-kill';
+  if (call.operation === 'set-detached' && code === 'INVALID_ARGUMENT') return true;
+  const hindrances = hindrancesOf(evidence, call);
+  const met = (kind: Trouble['kind']): boolean => hindrances.some((each) => each.kind === kind);
+  const answer = errorOf(evidence.attemptsOf(call).at(-1)?.reply);
+  switch (code) {
+    case 'TIMEOUT': {
+      // The commands of a pipeline are reported together, when the last has settled.
+      const until = call.operation === 'pipeline' ? Math.min(settledAt, calledAt + call.timeout) : settledAt;
+      const from = call.block > 0 || call.operation === 'watch' ? Math.max(calledAt, until - call.timeout) : calledAt;
+      return hindrances.length > 0 && longestCalm(evidence, from, until, hindrances) < HEALTHY_CALL_MS;
+    }
+    case 'CONNECTION_LOST':
+      return call.token === undefined ? hindrances.length > 0 : lostConnectionIsExplained(evidence, call);
+    case 'CONNECTION_FAILED':
+    case 'UNREACHABLE_NODES':
+      return call.operation === 'connect' && hindrances.length > 0;
+    case 'BATCH_FAILED':
+    case 'UNKNOWN_NODE':
+      return call.key === undefined && (hindrances.length > 0 || call.operation === 'script-kill');
+    case 'BUSY':
+      return met('busy');
+    case 'LOADING':
+      return call.operation === 'connect' && met('loading');
+    case 'READONLY':
+      return readOnlyIsExplained(evidence, call);
+    case 'ERR':
+      return /^ERR Script (killed|attempted)/.test(answer ?? '');
+    case 'TOO_MANY_REDIRECTS':
+      // A replica takes over knowing nothing of an import, so the two ends send the command to each other.
+      return met('migrate') && evidence.history.promotions.length > 0;
+    default:
+      return false;
+  }
+}
+
+export const failureIsExplained: Rule = function* (evidence) {
+  for (const call of evidence.history.calls) {
+    if (call.failure === undefined || isExplained(evidence, call)) continue;
+    yield `${call.failure.code} without cause: ${describeCall(call)} failed at ${time(call.settledAt)}: ${call.failure.message}`;
+  }
+};
+
+export const poppedElementArrives: Rule = function* (evidence) {
+  for (const call of evidence.history.calls) {
+    const popped =
+      call.operation === 'pop' ? evidence.attemptsOf(call).find(({ tookEffect }) => tookEffect) : undefined;
+    if (popped === undefined || call.failure === undefined) continue;
+    // The caller's own signal, deadline or close() may end a pop at any moment.
+    const ownDoing = ['ABORTED', 'CLOSED', 'TIMEOUT'].includes(call.failure.code!);
+    if (!ownDoing && !cutIsExplained(evidence, call, popped))
+      yield `the element that ${describeCall(call)} popped vanished, though its server was only slow`;
+  }
+};
+
+export const killReachesScript: Rule = function* (evidence) {
+  const { calls, troubles, traffic, pauses } = evidence.history;
+  for (const kill of calls) {
+    if (kill.operation !== 'script-kill' || troubles.some(({ kind }) => kind !== 'busy')) continue;
+    const until = kill.calledAt + HEALTHY_CALL_MS;
+    const undisturbed =
+      evidence.clientOf(kill).closeCalledAt > until && !pauses.some((pause) => overlaps(pause, kill.calledAt, until));
+    const outlasts = ({ connection, args, ranAt, repliedAt }: Exchange): boolean =>
+      connection.client === kill.client &&
+      /:runaway$/.test(args[3] ?? '') &&
+      ranAt < kill.calledAt - 200 &&
+      repliedAt > until &&
+      repliedAt !== NEVER;
+    if (undisturbed && troubles.length === 1 && traffic.exchanges.some(outlasts))
+      yield `${describeCall(kill)} did not reach the script`;
+  }
+};
