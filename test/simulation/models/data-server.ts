@@ -6,7 +6,7 @@ import { transactionCommands } from './dispatch.js';
 import { pubsubCommands } from './pubsub.js';
 import { reportCommands } from './report-commands.js';
 import { scriptCommands } from './scripts.js';
-import { Server } from './server.js';
+import { Server, type ServerOptions } from './server.js';
 
 const commands = {
   ...connectionCommands,
@@ -18,6 +18,6 @@ const commands = {
   ...clusterCommands,
 };
 
-export function dataServer(network: Network, name: string, host: string, password?: string): Server {
-  return new Server(network, { name, host, port: 6379, commands, password });
+export function dataServer(network: Network, options: Omit<ServerOptions, 'commands'>): Server {
+  return new Server(network, { ...options, commands });
 }

@@ -132,8 +132,7 @@ export const transactionCommands: Commands = {
     ...anyTime,
     neverQueued: true,
     run({ session }) {
-      if (session.transaction !== undefined) return { error: 'ERR MULTI calls can not be nested' };
-      session.transaction = { queued: [], refusal: undefined };
+      session.transaction ??= { queued: [], refusal: undefined };
       return OK;
     },
   },

@@ -112,9 +112,13 @@ const commands: Commands = {
   }, NULL_ARRAY),
 };
 
-export function startSentinels(network: Network, count: number, primary: Server): SentinelView[] {
-  const views = Array.from({ length: count }, (_, at) => {
-    const server = new Server(network, { name: `sentinel${at}`, host: `10.0.9.${at + 1}`, port: 26_379, commands });
+export function startSentinels(
+  network: Network,
+  places: { host: string; port: number }[],
+  primary: Server,
+): SentinelView[] {
+  const views = places.map(({ host, port }, at) => {
+    const server = new Server(network, { name: `sentinel${at}`, host, port, commands });
     return new SentinelView(server, primary, [...primary.replication.replicas]);
   });
   for (const view of views) view.peers = views.filter((other) => other !== view).map(({ server }) => server);

@@ -117,7 +117,8 @@ export class ClusterDeployment extends Deployment {
     shard.members = shard.members.filter((server) => server !== old);
     this.replace(shard, fault);
     this.layout = this.layout.withMember(old, { server: undefined });
-    const stranger = dataServer(network, `stranger${shard.index}`, old.host, old.password);
+    const { host, port, password } = old;
+    const stranger = dataServer(network, { name: `stranger${shard.index}`, host, port, password });
     stranger.cluster = new ClusterNode(stranger, Layout.of([stranger], 1));
     history.servers.set(stranger.name, { address: stranger.address, kind: 'foreign', shard: shard.index });
     this.stage.begin('reuse-address', shard.index, old.name)();

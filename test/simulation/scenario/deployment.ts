@@ -123,7 +123,12 @@ export class Deployment {
     const index = this.shards.length;
     const members = Array.from({ length: 1 + replicas }, (_, at) => {
       const password = this.setup.password ? PASSWORD : undefined;
-      const server = dataServer(network, `node${index}${'abc'[at]}`, `10.0.${index}.${at + 1}`, password);
+      const server = dataServer(network, {
+        name: `node${index}${'abc'[at]}`,
+        host: `10.0.${index}.${at + 1}`,
+        port: 6379,
+        password,
+      });
       server.outputLimit = OUTPUT_LIMIT;
       history.servers.set(server.name, { address: server.address, kind: 'data', shard: index });
       return server;

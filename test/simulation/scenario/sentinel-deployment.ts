@@ -17,7 +17,8 @@ export class SentinelDeployment extends Deployment {
   constructor(stage: Stage) {
     super(stage);
     this.announced = this.shards[0]!.primary;
-    this.views = startSentinels(stage.network, 3, this.announced);
+    const places = [1, 2, 3].map((at) => ({ host: `10.0.9.${at}`, port: 26_379 }));
+    this.views = startSentinels(stage.network, places, this.announced);
     // Some groups have been failed over before.
     this.epoch = stage.random.between(0, 1);
     for (const view of this.views) {
