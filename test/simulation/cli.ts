@@ -7,6 +7,8 @@ import { generate } from './scenario/generate.js';
 import { describeSchedule, type Schedule } from './scenario/schedule.js';
 
 const SEEDS_LISTED = 12;
+// Stacks are a good part of the cost of a run, and a report names only the top frame.
+Error.stackTraceLimit = 1;
 
 const { values: options } = parseArgs({
   options: {

@@ -41,10 +41,13 @@ function readOnlyIsExplained(evidence: Evidence, call: Call): boolean {
 }
 
 function isExplained(evidence: Evidence, call: Call): boolean {
-  const { code } = call.failure!;
+  const { code, message } = call.failure!;
   const { calledAt, settledAt } = call;
   if (code === 'ABORTED') return call.abortedAt < settledAt;
   if (code === 'CLOSED') return evidence.clientOf(call).closeCalledAt < settledAt;
+  // A command for every node reports what ended each of its parts.
+  if (code === 'BATCH_FAILED' && Math.min(call.abortedAt, evidence.clientOf(call).closeCalledAt) < settledAt)
+    return true;
   if (code === 'NOTBUSY' || code === 'UNKILLABLE') return call.operation === 'script-kill';
   if (call.operation === 'set-detached' && code === 'INVALID_ARGUMENT') return true;
   const hindrances = hindrancesOf(evidence, call);
@@ -66,7 +69,8 @@ function isExplained(evidence: Evidence, call: Call): boolean {
     case 'UNKNOWN_NODE':
       return call.key === undefined && (hindrances.length > 0 || call.operation === 'script-kill');
     case 'BUSY':
-      return met('busy');
+    case 'EXECABORT':
+      return met('busy') && message.includes('BUSY');
     case 'LOADING':
       return call.operation === 'connect' && met('loading');
     case 'READONLY':

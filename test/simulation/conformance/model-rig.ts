@@ -110,6 +110,6 @@ export class ModelRig implements Rig {
         if (!clock.step(limit)) throw new Error('The model does not answer.');
       return connection.readable ? connection.read(Infinity) : undefined;
     };
-    return new Conversation({ write: (bytes) => connection.write(bytes), read });
+    return new Conversation({ write: (bytes) => connection.write(Buffer.from(bytes, 'latin1')), read });
   }
 }

@@ -18,6 +18,12 @@ const LIFE_MS = 250;
 const WAIT_MS = 200;
 const KILL_AFTER_MS = 250;
 
+function largeValue(token: string): Buffer {
+  const value = Buffer.allocUnsafe(LARGE_BYTES).fill('.', 0, 100);
+  value.write(token);
+  return value;
+}
+
 type Access = 'read' | 'write';
 
 /** Makes the calls of one step. A read's token is the end of its range, which lies far beyond its data. */
@@ -175,7 +181,7 @@ function subscribe(p: Performance): void {
 const OPERATIONS: Record<Operation, (p: Performance) => unknown> = {
   set: (p) => p.single('write', 'text', (key, token) => p.redis.set(key, token)),
   'set-expiring': (p) => p.single('write', 'text', (key, token) => p.redis.set(key, token, { px: LIFE_MS })),
-  'set-large': (p) => p.single('write', 'large', (key, token) => p.redis.set(key, token.padEnd(LARGE_BYTES, '.'))),
+  'set-large': (p) => p.single('write', 'large', (key, token) => p.redis.set(key, largeValue(token))),
   'set-detached'(p) {
     const bytes = new Uint8Array(8);
     void p.follow(p.record('write', p.key('detached'), undefined), p.redis.set(p.key('detached'), bytes));

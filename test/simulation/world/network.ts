@@ -70,7 +70,7 @@ export class Connection {
     return this.down.delivered > this.readCount;
   }
 
-  write(bytes: string): void {
+  write(bytes: Buffer): void {
     const { traffic, clock } = this.network;
     try {
       this.parser.feed(bytes, (args, end) => {

@@ -13,6 +13,9 @@ export type Reply =
   | { verbatim: string }
   | { nullArray: true };
 
+const LARGE_VALUE_BYTES = 64 * 1024;
+const KEPT_BYTES = 32;
+
 export const OK: Reply = { status: 'OK' };
 export const NULL_ARRAY: Reply = { nullArray: true };
 
@@ -57,8 +60,8 @@ export class CommandParser {
   private offset = 0;
 
   /** Calls back with each whole command, and where in the stream it ends. */
-  feed(bytes: string, onCommand: (args: string[], end: number) => void): void {
-    const text = this.text + bytes;
+  feed(bytes: Buffer, onCommand: (args: string[], end: number) => void): void {
+    const text = this.abridged(bytes) ?? this.text + bytes.toString('latin1');
     let start = 0;
     let at = 0;
     const header = (type: string): number => {
@@ -85,5 +88,14 @@ export class CommandParser {
     }
     this.text = text.slice(start);
     this.offset += start;
+  }
+
+  /** Of a large value that is written by itself only the start is kept, since copying it would dominate a run. */
+  private abridged(bytes: Buffer): string | undefined {
+    const header = `$${bytes.length}\r\n`;
+    if (bytes.length < LARGE_VALUE_BYTES || !this.text.endsWith(header)) return undefined;
+    const text = `${this.text.slice(0, -header.length)}$${KEPT_BYTES}\r\n${bytes.toString('latin1', 0, KEPT_BYTES)}`;
+    this.offset += this.text.length + bytes.length - text.length;
+    return text;
   }
 }

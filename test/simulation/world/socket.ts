@@ -35,8 +35,7 @@ export class VirtualSocket extends EventEmitter implements ClientEnd {
   write(chunk: Uint8Array, done?: () => void): boolean {
     if (this.destroyed) return false;
     const { up } = this.connection;
-    const bytes = Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk);
-    this.connection.write(bytes.toString('latin1'));
+    this.connection.write(Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk));
     if (this.writableLength > 0 || up.sent - up.delivered > up.capacity) {
       this.unfinished.push({ end: up.sent, length: chunk.length, done });
       this.writableLength += chunk.length;

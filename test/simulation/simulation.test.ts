@@ -1,0 +1,39 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { generate } from './scenario/generate.js';
+import type { Schedule } from './scenario/schedule.js';
+import { shrink } from './shrink.js';
+
+const program = fileURLToPath(new URL('simulate.js', import.meta.url));
+
+// In a process of its own, since it replaces `platform` and listens for unhandled rejections.
+function simulate(options: string): Promise<string> {
+  return new Promise((resolve) =>
+    execFile(process.execPath, [program, ...options.split(' ')], (_, stdout, stderr) => resolve(stdout + stderr)),
+  );
+}
+
+test.concurrent('the client keeps its guarantees on 300 seeds', async () => {
+  expect(await simulate('--seed 1 --runs 300')).toMatch(/^300 runs, 0 violations, trace [\da-f]{8}\n$/);
+});
+
+test.concurrent('a seed gives the same run, whatever ran before it in its process', async () => {
+  const [together, apart] = await Promise.all(
+    [1, 2].map((jobs) => simulate(`--seed 1000 --runs 30 --list --jobs ${jobs}`)),
+  );
+  expect(together).toMatch(/30 runs, \d+ violations, trace [\da-f]{8}\n$/);
+  expect(apart).toBe(together);
+});
+
+test('shrinking keeps only the steps that a failure needs', async () => {
+  const schedule = generate(1);
+  const needed = [
+    schedule.steps.find(({ type }) => type === 'fault'),
+    schedule.steps.find(({ type }) => type === 'call'),
+  ];
+  const fails = async ({ steps }: Schedule) => needed.every((step) => steps.includes(step!));
+  const { steps, clients } = await shrink(schedule, fails);
+  expect(new Set(steps)).toEqual(new Set(needed));
+  expect(clients).toHaveLength(1);
+});
