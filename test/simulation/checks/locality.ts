@@ -113,7 +113,7 @@ export const killReachesScript: Rule = function* (evidence) {
       evidence.clientOf(kill).closeCalledAt > until && !pauses.some((pause) => overlaps(pause, kill.calledAt, until));
     const outlasts = ({ connection, args, ranAt, repliedAt }: Exchange): boolean =>
       connection.client === kill.client &&
-      /:runaway$/.test(args[3] ?? '') &&
+      args[3]?.endsWith(':runaway') === true &&
       ranAt < kill.calledAt - 200 &&
       repliedAt > until &&
       repliedAt !== NEVER;
