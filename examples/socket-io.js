@@ -12,10 +12,10 @@ const server = await startServer();
 const redis = await connect(server.options);
 
 async function startSite() {
-  const link = socketIoClient(redis);
+  const bridge = socketIoClient(redis);
   const http = createServer().listen(0, '127.0.0.1');
-  const site = new Server(http, { adapter: createAdapter(link, link) });
-  await Promise.all([once(http, 'listening'), link.ready()]);
+  const site = new Server(http, { adapter: createAdapter(bridge, bridge) });
+  await Promise.all([once(http, 'listening'), bridge.ready()]);
   return site;
 }
 

@@ -7,7 +7,9 @@ import type { Argument } from '../protocol/reply.js';
 import type { WatchSession } from '../delivery/watch-session.js';
 
 export function bytesOf(value: Argument): Buffer {
-  if (typeof value === 'object') return Buffer.from(value.buffer, value.byteOffset, value.length);
+  // A buffer that was detached is empty, and throws when it is read.
+  if (typeof value === 'object')
+    return value.length === 0 ? Buffer.alloc(0) : Buffer.from(value.buffer, value.byteOffset, value.length);
   return Buffer.from(typeof value === 'string' ? value : formatNumber(value));
 }
 

@@ -56,6 +56,7 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
     script,
     soleKey: irregular ? -1 : soleKeyOf(runs, words.length),
     keys: irregular ?? positionsOf(runs, words.length),
+    keysUnknown: false,
     channels: traits.includes('channels'),
     keyPatterns: name === 'SORT' || name === 'SORT_RO' ? sortPatterns : undefined,
     blockTime: BLOCK_TIMES[known],
@@ -97,7 +98,12 @@ export function specFromCommandInfo(name: string, info: Reply): CommandSpec {
   const spec = build(command, [command], facts);
   // Nothing tells whether a module's reply depends on the time, or which of its arguments is a timeout.
   const blocks = facts[0].split(' ').includes('blocking');
-  return { ...spec, cacheable: false, blockTime: spec.blockTime ?? (blocks ? () => Infinity : undefined) };
+  return {
+    ...spec,
+    cacheable: false,
+    keysUnknown: info === null,
+    blockTime: spec.blockTime ?? (blocks ? () => Infinity : undefined),
+  };
 }
 
 /** What users state of a command of their own. */

@@ -47,6 +47,8 @@ export interface CommandSpec {
   readonly soleKey: number;
   /** The positions of all keys, ascending. Never throws, and never points outside `args`. */
   readonly keys: (args: readonly Argument[]) => readonly number[];
+  /** The server has not described it, so `keys` finds none, though it may have some. */
+  readonly keysUnknown: boolean;
   /** The "keys" are shard channels: they route the command, but take no `keyPrefix`. */
   readonly channels: boolean;
   /** Positions of patterns that name keys (SORT's BY and GET), which take `keyPrefix` but do not route. */

@@ -3,21 +3,16 @@ import { formatEndpoint } from '../config/endpoint.js';
 import type { Place } from '../config/place.js';
 import { ClosedError, type SlotwiseError, toError } from '../errors.js';
 import type { Argument, Frame } from '../protocol/reply.js';
-import { after, BEAT_MS, type Cancel, now, onBeat } from '../runtime/clock.js';
+import { after, now, onBeat } from '../runtime/clock.js';
 import { platform } from '../runtime/platform.js';
 import { keepLoggedIn, obtainCredentials } from './credentials.js';
 import { describeFailure, type Stage } from './failures.js';
-import { type ConnectionOptions, type Greeting, handshake } from './handshake.js';
+import { bare, type ConnectionOptions, type Greeting, handshake } from './handshake.js';
+import type { Witness } from './inquiry.js';
+import { Liveness, type Watched } from './liveness.js';
 import { type Expectation, Pipeliner, Question, type ReplyListener } from './pipeliner.js';
 import { prepareSocket } from './socket.js';
 import { watchSocket } from './socket-end.js';
-
-// A connection that owes a reply for this long is suspect: its node is checked, and nothing more is entrusted to it.
-const SUSPECT_AFTER_MS = 300;
-const MIN_DEAD_AFTER_MS = 1000;
-const PING_EVERY_MS = 1000;
-// In CLIENT LIST: the server has just heard from the connection, or has blocked or paused its command.
-const IN_USE = / idle=0 | flags=\w*b/;
 
 /** Whoever made a connection. */
 export interface ConnectionListener {
@@ -27,15 +22,20 @@ export interface ConnectionListener {
   onOpen?(): void;
   onClose?(error: SlotwiseError, wasReady: boolean): void;
   /** Called on every beat for as long as the connection is suspect. */
-  onSilence?(connection: Connection): void;
+  onSilence?(): void;
   /** A failure that leaves the connection up. */
   onError?(error: Error): void;
   onPush?(frame: Frame[]): void;
+  /** What to send in place of PING. */
+  probe?(connection: Connection): Promise<unknown> | undefined;
+  neighbour?(): Connection | undefined;
   intercept?: ReplyListener['intercept'];
 }
 
 /** Whoever writes the application's commands to a connection. */
 export interface Feed {
+  /** It has commands that it could not write. */
+  readonly stalled: boolean;
   /** The connection may be `writable` again. */
   flush(): void;
   onReply(expectation: Expectation, frame: Frame, irregular: boolean): void;
@@ -44,53 +44,55 @@ export interface Feed {
 }
 
 /** One socket's life: dial, handshake, liveness, close. It never reconnects. */
-export class Connection implements ReplyListener {
+export class Connection implements ReplyListener, Watched, Witness {
   readonly address: string;
   readonly pipeliner = new Pipeliner(this);
   readonly intercept: ReplyListener['intercept'];
   feed: Feed | undefined = undefined;
   stage: Stage = 'waiting';
   greeting: Greeting | undefined = undefined;
-  /** Set while the connection is suspect. */
-  silent = false;
-  /** Whether to PING every second, which notices a dead connection even when it is idle, and measures `latency`. */
-  pings = false;
-  /** A smoothed round trip, in milliseconds. */
-  latency = 0;
-  openedAt = 0;
+  readonly liveness: Liveness;
+  openedAt = Infinity;
   /** It has answered one of the application's commands. */
   served = false;
+  /** It ended without reaching a server, as opposed to one that was slow or turned it away. */
+  unreachable = false;
+  /** It was given up for its silence, though the server did not say that it was lost. */
+  presumedLost = false;
   /** Settles with the handshake. */
   readonly opened: Promise<void>;
+  private resolveOpened: () => void = () => {};
   private rejectOpened: (error: Error) => void = () => {};
   private failure: SlotwiseError | undefined = undefined;
   private socket: Socket | undefined = undefined;
-  private readonly stops: Cancel[] = [];
+  private readonly stops: ((error: SlotwiseError) => void)[] = [];
   /** Asked, and not written yet. */
   private readonly questions: Question[] = [];
-  private quietMs = 0;
-  private sincePingMs = 0;
   private draining = false;
-  private reads = 0;
-  /** A second connection, open while the server is being asked about this one. */
-  private witness: Connection | undefined = undefined;
 
+  /** Nothing happens until `start`. */
   constructor(
     private readonly place: Place,
     private readonly options: ConnectionOptions,
     private readonly listener: ConnectionListener,
-    delay = 0,
   ) {
     this.address = formatEndpoint(place);
     this.intercept = listener.intercept;
+    this.liveness = new Liveness(this, options.timeout);
     this.opened = new Promise((resolve, reject) => {
+      this.resolveOpened = resolve;
       this.rejectOpened = reject;
-      const open = (): void => void this.open().then(resolve, (error: unknown) => this.destroy(toError(error)));
-      if (delay > 0) this.stops.push(after(delay, open, true));
-      else void Promise.resolve().then(open);
     });
     // Failure is also reported to the listener, so nobody has to await this.
     this.opened.catch(() => {});
+  }
+
+  get silent(): boolean {
+    return this.liveness.silent;
+  }
+
+  get heard(): boolean {
+    return (this.socket?.bytesRead ?? 0) > 0;
   }
 
   get ready(): boolean {
@@ -107,7 +109,15 @@ export class Connection implements ReplyListener {
   }
 
   get writable(): boolean {
-    return this.stage === 'ready' && !this.silent && !this.draining && this.pipeliner.hasRoom;
+    return this.stage === 'ready' && !this.draining && this.pipeliner.hasRoom && this.liveness.check();
+  }
+
+  start(): this {
+    // The caller gets to finish first, should the attempt fail at once.
+    Promise.resolve()
+      .then(() => this.open())
+      .then(this.resolveOpened, (error: unknown) => this.destroy(toError(error)));
+    return this;
   }
 
   /** Sends a command of the client's own. An error reply is a value; the promise rejects only when the socket ends. */
@@ -132,7 +142,7 @@ export class Connection implements ReplyListener {
   }
 
   /** Has `stop` called when the connection ends, before its listener hears. */
-  onEnd(stop: Cancel): void {
+  onEnd(stop: (error: SlotwiseError) => void): void {
     this.stops.push(stop);
   }
 
@@ -150,8 +160,10 @@ export class Connection implements ReplyListener {
       cause === undefined
         ? new ClosedError(`The connection to ${address} was closed.`, { address })
         : describeFailure(cause, stage, address, this.options));
-    this.witness?.destroy();
-    for (const stop of this.stops) stop();
+    const hungUp = /^(ECONNRESET|EPIPE)$/.test((cause as NodeJS.ErrnoException | undefined)?.code ?? '');
+    this.unreachable = socket !== undefined && cause !== undefined && (stage === 'dialling' || (hungUp && !this.heard));
+    this.liveness.onProgress();
+    for (const stop of this.stops) stop(error);
     const unanswered = this.pipeliner.inFlight.toArray();
     this.pipeliner.inFlight.clear();
     // A reset discards what the kernel has not delivered, so that no write turns up after it was given up on.
@@ -173,6 +185,36 @@ export class Connection implements ReplyListener {
     this.listener.onPush?.(frame);
   }
 
+  probe(): Promise<unknown> {
+    return this.listener.probe?.(this) ?? this.askFirst('PING');
+  }
+
+  neighbour(): Witness | undefined {
+    return this.listener.neighbour?.();
+  }
+
+  dialWitness(): Connection {
+    // A witness needs no witness of its own: it is dismissed, or gives up, with the connection that it is for.
+    const witness: Connection = new Connection(this.place, bare(this.options), {
+      onSilence: () => witness.liveness.overdue && witness.destroy(new Error('no answer')),
+    });
+    witness.liveness.inquires = false;
+    return witness.start();
+  }
+
+  onSilence(): void {
+    this.listener.onSilence?.();
+  }
+
+  onTrusted(): void {
+    this.flush();
+  }
+
+  onLost(reason: string, proven: boolean): void {
+    this.presumedLost = !proven;
+    this.destroy(new Error(reason));
+  }
+
   private async open(): Promise<void> {
     if (this.closed) return;
     const { access, connectTimeout } = this.options;
@@ -186,18 +228,18 @@ export class Connection implements ReplyListener {
     const credentials = access.credentials && (await obtainCredentials(access.credentials, this.address));
     await this.dial(await prepareSocket(this.place, access.tls, (buffer, length) => this.read(buffer, length)));
 
-    const started = now();
+    const [started, sentAt] = [now(), platform.now()];
     const greeting = await handshake((...args) => this.askFirst(...args), this.address, this.options, credentials);
     if (this.closed) return;
     this.greeting = greeting;
-    this.latency = now() - started;
+    this.liveness.onGreeted(greeting.clientId, sentAt, now() - started);
     await this.listener.vet?.(this);
     if (this.closed) return;
 
     stopWaiting();
     this.stage = 'ready';
     this.openedAt = now();
-    this.stops.push(onBeat(() => this.beat()));
+    this.stops.push(onBeat(() => this.liveness.beat()));
     if (credentials?.expiresAt !== undefined) {
       const report = (error: Error): void => this.listener.onError?.(error);
       this.stops.push(
@@ -220,70 +262,32 @@ export class Connection implements ReplyListener {
         resolve();
       });
       socket.on('drain', () => {
-        this.quietMs = 0;
+        this.liveness.onProgress();
         this.flush();
       });
     });
   }
 
   private read(buffer: Buffer, length: number): void {
-    this.quietMs = 0;
-    this.reads++;
+    const { liveness } = this;
+    liveness.onProgress();
     try {
       this.pipeliner.decoder.write(buffer, length);
     } catch (error) {
       return this.destroy(toError(error));
     }
     if (this.draining) this.drain();
-    else if (this.silent) {
-      this.silent = false;
+    else if (liveness.silent || this.feed?.stalled === true) {
+      liveness.silent = false;
       this.flush();
     }
   }
 
   private readonly flush = (): void => {
-    if (!this.writable) return;
-    for (const question of this.questions.splice(0)) this.pipeliner.ask(question);
-    if (this.pipeliner.batchBytes > 0) this.pipeliner.write();
+    if (this.questions.length > 0 && this.writable) {
+      for (const question of this.questions.splice(0)) this.pipeliner.ask(question);
+      this.pipeliner.write();
+    }
     this.feed?.flush();
   };
-
-  private beat(): void {
-    const { inFlight } = this.pipeliner;
-    if (this.pings && (this.sincePingMs += BEAT_MS) >= PING_EVERY_MS && !this.silent) this.ping();
-    // A blocked command is expected to be quiet, and has its own deadline.
-    this.quietMs = inFlight.peekFront()?.blocks === false ? this.quietMs + BEAT_MS : 0;
-    if (this.quietMs <= SUSPECT_AFTER_MS + 2 * this.latency) return;
-    this.silent = true;
-    if (this.quietMs > Math.max(this.options.timeout, MIN_DEAD_AFTER_MS)) {
-      // A command with a long timeout of its own may be what the server is busy with.
-      const awaited = inFlight.toArray().some(({ patience }) => patience >= this.quietMs);
-      if (!awaited) return this.destroy(new Error(`it was silent for ${this.quietMs} ms`));
-      if (this.quietMs % PING_EVERY_MS === 0) void this.askServerAboutConnection();
-    }
-    this.listener.onSilence?.(this);
-  }
-
-  /** Tells a slow command from a dead connection, which would otherwise hold up everyone for that command's timeout. */
-  private async askServerAboutConnection(): Promise<void> {
-    const id = this.greeting!.clientId;
-    if (id === undefined || this.witness !== undefined) return;
-    const { reads } = this;
-    const witness = (this.witness = new Connection(this.place, { ...this.options, tracking: false }, {}));
-    const entry = await witness.ask('CLIENT', 'LIST', 'ID', id).catch(() => undefined);
-    witness.destroy();
-    this.witness = undefined;
-    if (typeof entry !== 'string' || IN_USE.test(entry)) return;
-    // A reply that the server has only just written gets time to arrive.
-    after(SUSPECT_AFTER_MS, () => {
-      if (this.reads === reads) this.destroy(new Error('it was silent while the server had nothing to do for it'));
-    });
-  }
-
-  private ping(): void {
-    this.sincePingMs = 0;
-    const started = now();
-    const measure = (): void => void (this.latency += (Math.min(now() - started, SUSPECT_AFTER_MS) - this.latency) / 2);
-    this.ask('PING').then(measure, () => {});
-  }
 }

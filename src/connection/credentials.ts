@@ -4,12 +4,14 @@ import { ErrorFrame } from '../protocol/reply.js';
 import { after, type Cancel } from '../runtime/clock.js';
 import { platform } from '../runtime/platform.js';
 import { type Ask, authCommand } from './handshake.js';
+import { requireAnswers } from './passing.js';
 
 const RENEW_AT_SHARE_OF_LIFE = 0.7;
 const MIN_RENEW_DELAY_MS = 50;
 const RETRY_AFTER_EXPIRY_MS = 1000;
 const MIN_PROVIDER_WAIT_MS = 2000;
 const MAX_PROVIDER_WAIT_MS = 30_000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Asks the provider, and gives a checked copy whose `expiresAt` is a number or undefined. */
 export async function obtainCredentials(provider: CredentialsProvider, address: string): Promise<Credentials> {
@@ -58,7 +60,8 @@ export function keepLoggedIn(
     if (stopped || life === Infinity) return;
     const delay = life <= 0 ? RETRY_AFTER_EXPIRY_MS : Math.max(life * RENEW_AT_SHARE_OF_LIFE, MIN_RENEW_DELAY_MS);
     const report = (error: unknown): void => void (stopped || onFailure(toError(error)));
-    cancel = after(delay, () => void renew().catch(report).then(schedule));
+    // A password expires whether the process runs or not.
+    cancel = platform.setTimer(() => void renew().catch(report).then(schedule), Math.min(delay, MAX_TIMER_MS), false);
   };
 
   // A call that never returns must not end the renewals.
@@ -78,6 +81,7 @@ export function keepLoggedIn(
     const reply = await ask(...authCommand(next));
     // AUTH waits its turn behind a blocked command, and may be stale by then.
     if (wasLive && lifeOf(next) <= 0) return renew();
+    requireAnswers(reply);
     const subscribed = reply instanceof ErrorFrame && /allowed in this context/.test(reply.text);
     if (!(reply instanceof ErrorFrame) || (subscribed && same)) current = next;
     else if (subscribed) {

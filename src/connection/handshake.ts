@@ -3,6 +3,7 @@ import type { Access } from '../config/settings.js';
 import { ConfigError, ConnectionError, ProtocolError } from '../errors.js';
 import { type Argument, ErrorFrame, type Frame } from '../protocol/reply.js';
 import { VERSION } from '../version.js';
+import { requireAnswers } from './passing.js';
 
 /** How to open connections to one tier of servers. */
 export interface ConnectionOptions {
@@ -12,10 +13,15 @@ export interface ConnectionOptions {
   readonly database: number;
   readonly clientName: string | undefined;
   readonly connectTimeout: number;
-  /** How long a connection may owe a reply in silence before it counts as dead. */
+  /** The client's `timeout`, which scales how long a silent connection is given. */
   readonly timeout: number;
   readonly tracking: boolean;
   readonly needsZone: boolean;
+}
+
+/** For a connection that must open even while a script keeps the server busy. */
+export function bare(options: ConnectionOptions): ConnectionOptions {
+  return { ...options, database: 0, tracking: false, needsZone: false };
 }
 
 /** What the server said of itself. Without HELLO, most is unknown. */
@@ -71,6 +77,7 @@ export async function handshake(
       };
     }
     if (!(hello instanceof ErrorFrame)) throw new ProtocolError('The peer gave HELLO an answer that Redis would not.');
+    requireAnswers(hello);
     if (!allowsFallback(hello, credentials)) throw refuse(hello);
     if (options.tracking) throw new ConfigError(`The cache needs RESP3, which ${address} refuses. Turn \`cache\` off.`);
   }
@@ -82,6 +89,7 @@ export async function handshake(
   const described = tier === 'server' ? [optional(ask('CLIENT', 'ID')), optional(ask('ROLE'))] : [];
   const finish = setUp(ask, address, options);
   const entry = await entered;
+  if (credentials !== undefined) requireAnswers(entry);
   if (entry instanceof ErrorFrame && !admits(entry, credentials)) throw refuse(entry);
   const [id, role] = await Promise.all(described);
   return {
@@ -129,6 +137,7 @@ function setUp(
 
   return async (cluster) => {
     const [select, tracking, server] = await Promise.all([selected, tracked, info, last]);
+    requireAnswers(select, tracking, server);
     if (select instanceof ErrorFrame) {
       if (select.code === 'NOPERM') throw permissionError(address, '+select', `database ${options.database}`);
       const reason = cluster || /cluster/i.test(select.text) ? 'a cluster has database 0 only' : select.text;

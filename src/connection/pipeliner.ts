@@ -19,6 +19,10 @@ export interface Expectation {
   readonly blocks: boolean;
   /** For how long a caller waits for it; 0 when nobody does. */
   readonly patience: number;
+  /** Losing it does no harm, since the command can be sent again. */
+  readonly retryable: boolean;
+  /** The command has been sent before, without an answer. */
+  readonly inDoubt: boolean;
 }
 
 /** A command of the client's own. An error reply is an answer like any other. */
@@ -26,6 +30,8 @@ export class Question implements Expectation {
   readonly mode = 0;
   readonly blocks = false;
   readonly patience = 0;
+  readonly retryable = true;
+  readonly inDoubt = false;
 
   constructor(
     readonly args: readonly Argument[],
@@ -70,10 +76,19 @@ export class Pipeliner implements FrameSink {
     this.add([], question.args, question);
   }
 
+  /** Takes back what was added since the batch had `bytes`, and `inFlight` had `length`. */
+  undo(bytes: number, length: number): void {
+    encoder.truncate(bytes);
+    while (this.inFlight.length > length) this.inFlight.pop();
+  }
+
   write(): void {
     const socket = this.socket!;
     const chunks = encoder.take();
+    if (chunks.length === 0) return;
     if (chunks.length === 1) socket.write(chunks[0]!);
+    // A caller's buffer that waited in the socket's queue could be detached there, and leave its frame short.
+    else if (socket.writableLength > 0) socket.write(Buffer.concat(chunks));
     else {
       socket.cork();
       for (const chunk of chunks) socket.write(chunk);

@@ -17,6 +17,16 @@ export interface CommandHead {
   readonly framing: 'script' | 'transaction' | 'watch' | undefined;
 }
 
+export const PING: CommandHead = {
+  name: 'PING',
+  words: ['PING'],
+  harmless: true,
+  mode: 0,
+  script: false,
+  sha: undefined,
+  framing: undefined,
+};
+
 export interface Command {
   readonly head: CommandHead;
   readonly args: readonly Argument[];

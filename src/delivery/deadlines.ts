@@ -1,13 +1,11 @@
 import { AbortError, QueueFullError, TimeoutError } from '../errors.js';
 import { ErrorFrame } from '../protocol/reply.js';
-import { type Cancel, every, now } from '../runtime/clock.js';
+import { type Cancel, every, now, onBeat } from '../runtime/clock.js';
 import { platform } from '../runtime/platform.js';
 import { replyError } from './reply-errors.js';
 import type { DeadlineList, Request } from './request.js';
 
 const TICK_MS = 10;
-// A tick this late means that the event loop stood still, and replies may be waiting unread.
-const PAUSE_MS = 100;
 
 interface Watchers {
   readonly requests: Set<Request>;
@@ -29,7 +27,6 @@ export class Deadlines {
   private readonly signals = new Map<AbortSignal, Watchers>();
   private stopTicking: Cancel | undefined = undefined;
   private readonly origin = now();
-  private lastTick = 0;
 
   /** Returns false when the request's signal had fired, which has rejected it. */
   add(request: Request): boolean {
@@ -67,8 +64,8 @@ export class Deadlines {
   }
 
   private start(): void {
-    this.lastTick = this.now();
-    this.stopTicking = every(TICK_MS, () => this.tick(), true);
+    const stops = [onBeat(() => {}), every(TICK_MS, () => this.tick(), true)];
+    this.stopTicking = () => stops.forEach((stop) => stop());
   }
 
   // Small whole numbers are stored in a request without boxing.
@@ -78,18 +75,16 @@ export class Deadlines {
 
   private tick(): void {
     const time = this.now();
-    const cutoff = time - this.lastTick > PAUSE_MS ? this.lastTick : time;
-    this.lastTick = time;
     let due = false;
     for (const [key, list] of this.lists) {
       for (let request = list.last; request?.deadline === 0; request = request.earlier) {
         request.deadline = time + Math.min(Math.ceil(list.duration), 2 ** 40);
       }
-      if (list.first !== undefined) due ||= list.first.deadline <= cutoff;
+      if (list.first !== undefined) due ||= list.first.deadline <= time;
       else if (list !== this.recent) this.lists.delete(key);
     }
     // Sockets are polled between timers and immediates, so a reply that has arrived wins.
-    if (due) platform.nextTurn(() => this.expire(cutoff));
+    if (due) platform.nextTurn(() => this.expire(time));
     if (this.count === 0) this.stop();
   }
 
@@ -100,6 +95,7 @@ export class Deadlines {
         const { blockTime } = request.particulars;
         const allowed = request.view.timeout + (list.blocked ? list.duration : 0);
         if (blockTime !== undefined && request.sent && !list.blocked) {
+          request.forgiveLosses();
           this.move(request, this.listFor(blockTime, true));
         } else request.interrupt((each) => lateError(each, allowed));
       }
@@ -173,9 +169,12 @@ function abort(whole: Request, signal: AbortSignal): void {
 
 function lateError(request: Request, allowed: number): Error {
   const { node, particulars } = request.held;
-  const { obstacle } = particulars;
+  const { obstacle, pool } = particulars;
   if (obstacle instanceof QueueFullError) return obstacle;
-  const cause = obstacle instanceof ErrorFrame ? replyError(obstacle, request) : (obstacle ?? node?.trouble);
+  const cause =
+    obstacle instanceof ErrorFrame
+      ? replyError(obstacle, request)
+      : (obstacle ?? node?.trouble ?? (pool && node?.dialError));
   const where = node === undefined ? '' : ` on ${node.address}`;
   const slot = request.slot < 0 ? '' : ` (slot ${request.slot})`;
   const state = request.outcome === 'unknown' ? 'It was sent and may have run.' : 'It did not run.';

@@ -15,8 +15,10 @@ export class Destination {
   readonly budget: Budget;
   /** For requests pinned to this node. */
   readonly lane = new Lane<Request>();
-  // Two pools, so that blocked callers cannot starve `watch`.
+  // Apart, so that blocked callers cannot starve `watch`, and neither can stop SCRIPT KILL.
   readonly pools: Record<PoolName, Pool<Outbox, Request>>;
+  /** It has been sent a write for a slot that it was importing, so it holds data even if it owns no slot. */
+  imported = false;
   /** The node's role at the last change of topology. */
   servedAsPrimary = false;
   /** Beats for which the node has been silent while holding commands that now belong elsewhere. */
@@ -27,7 +29,7 @@ export class Destination {
     private readonly router: OutboxOwner & { readonly directory: Directory },
   ) {
     this.budget = new Budget(node.settings.queue, node.address);
-    this.pools = { blocking: this.newPool(), watch: this.newPool() };
+    this.pools = { blocking: this.newPool(), watch: this.newPool(), rescue: this.newPool(true) };
   }
 
   /** The outbox of the shared connection, if there is one. */
@@ -45,20 +47,21 @@ export class Destination {
     (this.shared ?? new Outbox(this.node.connect(), this.router)).send(request);
   }
 
-  /** Gives back the requests that wait to borrow a connection. */
-  dismissBorrowers(): void {
+  /** Gives back every request that is not written yet, and should not go here any more. */
+  recallMisplaced(): void {
     for (const { waiting } of Object.values(this.pools)) {
-      const requests = [...waiting];
-      waiting.clear();
-      this.router.onReturn(requests);
+      const misplaced = [...waiting].filter((request) => !this.router.belongs(request, this.node));
+      for (const request of misplaced) waiting.delete(request);
+      this.router.onReturn(misplaced);
     }
+    for (const outbox of [this.shared, ...this.leases]) outbox?.recallMisplaced(this.node);
   }
 
-  private newPool(): Pool<Outbox, Request> {
+  private newPool(rescue = false): Pool<Outbox, Request> {
     const { node } = this;
     const pool: Pool<Outbox, Request> = new Pool(
-      node.settings.pool,
-      (onClose) => new Outbox(node.dial({ onClose, onError: (error) => node.onError(error) }), undefined),
+      rescue ? { ...node.settings.pool, maxIdle: 0 } : node.settings.pool,
+      (onClose) => new Outbox(node.dial({ onClose, onError: (error) => node.onError(error) }, rescue), undefined),
       (outbox, request) => this.lend(outbox, request, () => pool.release(outbox)),
     );
     return pool;
@@ -96,15 +99,21 @@ export class Destination {
         if (request.head.framing === 'watch' && !(frame instanceof ErrorFrame))
           return request.succeed(new WatchSession(request, outbox, release, router.directory));
         outbox.wrote ||= frame !== null && !request.head.harmless;
+        // A primary that steps down closes the connection after this reply.
+        if (frame instanceof ErrorFrame && /^(UNBLOCKED|REDIRECT)$/.test(frame.code)) {
+          outbox.owner = undefined;
+          outbox.connection.destroy();
+        }
         finish();
         router.onReply(request, frame, irregular);
       },
+      belongs: (_, node) => router.belongs(request, node),
       onReturn: (_, error) => {
         finish();
         router.onReturn([request], error);
       },
     };
-    request.heldUpBy(undefined);
+    if (request.particulars.obstacle instanceof QueueFullError) request.heldUpBy(undefined);
     // Closing the connection is the only way to take back a blocked command.
     request.onAbandon(() => outbox.connection.destroy());
     outbox.send(request);

@@ -1,5 +1,7 @@
+import { isPassing } from '../connection/passing.js';
 import { type Expectation, type Pipeliner, Question } from '../connection/pipeliner.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
+import { DISCARDED } from './refusals.js';
 import { wasRefused } from './reply-errors.js';
 import type { Request } from './request.js';
 
@@ -24,10 +26,7 @@ export class Framing {
     this.askingRefusal = frame instanceof ErrorFrame && frame.code === 'NOPERM' ? frame : undefined;
   });
 
-  constructor(
-    private readonly pipeliner: Pipeliner,
-    private readonly onTested: () => void,
-  ) {}
+  constructor(private readonly pipeliner: Pipeliner) {}
 
   beginBatch(): void {
     this.batch++;
@@ -68,10 +67,11 @@ export class Framing {
   /** Were MULTI refused, the commands pipelined behind it would run one by one. So it is first tried alone. */
   private testTransactions(): void {
     const conclude = (frame: Frame): void => {
-      this.transactions =
-        [...this.queuedReplies.splice(0), frame].find((each) => each instanceof ErrorFrame) ?? 'allowed';
+      const [multi] = this.queuedReplies.splice(0);
+      // EXEC is checked for permission first, so being turned away for the moment shows that it is allowed.
+      const forbidden = frame instanceof ErrorFrame && !isPassing(new ErrorFrame(frame.text.replace(DISCARDED, '')));
+      this.transactions = multi instanceof ErrorFrame ? multi : forbidden ? frame : 'allowed';
       this.barrier = undefined;
-      this.onTested();
     };
     this.pipeliner.ask(this.queued);
     this.pipeliner.ask((this.barrier = new Question(['EXEC'], conclude)));

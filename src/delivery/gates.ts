@@ -1,7 +1,9 @@
 import Denque from 'denque';
 import { type Cancel, every, now } from '../runtime/clock.js';
 import { between } from '../runtime/random.js';
+import type { Frame } from '../protocol/reply.js';
 import type { Node } from '../topology/node.js';
+import { PING } from './command.js';
 import type { Gate, Lane } from './lane.js';
 import type { Request } from './request.js';
 
@@ -10,8 +12,11 @@ const MAX_PAUSE_MS = 100;
 // A redirect or a lost connection is usually cured by the next try. Past these, something is still settling.
 export const FREE_RETRIES = 2;
 
+/** Stands in a lane for a request that travels outside it. It is never sent. */
+const TURN = { ...PING };
+
 /** How soon a request that came back may be tried again. */
-export type Retry = 'at-once' | 'later' | 'when-node-recovers' | 'when-writable';
+export type Retry = 'at-once' | 'later' | 'when-node-recovers';
 
 export interface Gatekeeper {
   route(request: Request): Node | undefined;
@@ -47,10 +52,20 @@ export class Gates {
       gate.nodeWide = retry === 'when-node-recovers';
       if (++gate.setbacks > FREE_RETRIES || retry !== 'at-once') pause(gate);
     }
-    gate.readOnly ||= retry === 'when-writable';
+    if (!request.head.harmless) gate.firstWrite = Math.min(gate.firstWrite, request.order);
     gate.returned.push(request);
     request.leaveLane();
     if (lane.inFlight === 0) this.advance(lane, gate);
+  }
+
+  /** An answer in a closed lane. */
+  answer(request: Request, gate: Gate<Request>, frame: Frame, irregular: boolean): void {
+    if (request.head.harmless && request.order > gate.firstWrite) gate.overtakers.push([request, frame, irregular]);
+    else {
+      if (!request.head.harmless) for (const [read, ...reply] of gate.overtakers.splice(0)) read.complete(...reply);
+      request.complete(frame, irregular);
+    }
+    this.leave(request, true);
   }
 
   /** A request that was in flight has left for good: `accepted` by its node, or given up. */
@@ -69,6 +84,25 @@ export class Gates {
     if (othersWait) this.wake(lane.node);
   }
 
+  /** Calls `then` once `principal` has all these lanes to itself, which it keeps until it settles. */
+  reserve(lanes: readonly Lane<Request>[], principal: Request, then: () => void): void {
+    let missing = lanes.length;
+    const granted: Request[] = [];
+    const turns = lanes.map((lane) => {
+      const onGranted = (): void => void (granted.push(turn), --missing === 0 && then());
+      const turn = principal.derive(TURN, [], onGranted, () => {});
+      turn.enter(lane, undefined);
+      return turn;
+    });
+    principal.dependOn(turns);
+    principal.onSettling(() => granted.forEach((turn) => this.leave(turn, false)));
+    for (const turn of turns) {
+      const lane = turn.lane!;
+      if (lane.busy) this.hold(turn, lane);
+      else this.grant(turn);
+    }
+  }
+
   /** Ends the pauses, because something changed: anywhere, or at `node`. */
   wake(node?: Node): void {
     for (const lane of Array.from(this.closed)) {
@@ -85,6 +119,11 @@ export class Gates {
     this.stopTicking = undefined;
   }
 
+  private grant(turn: Request): void {
+    turn.handTo(undefined);
+    turn.succeed(undefined);
+  }
+
   private close(lane: Lane<Request>): Gate<Request> {
     if (lane.gate !== undefined) return lane.gate;
     this.closed.add(lane);
@@ -96,7 +135,8 @@ export class Gates {
       setbacks: 0,
       notBefore: 0,
       nodeWide: false,
-      readOnly: false,
+      firstWrite: Infinity,
+      overtakers: [],
     });
   }
 
@@ -117,9 +157,13 @@ export class Gates {
   /** Call only with nothing in flight. Returns whether anything was sent. */
   private advance(lane: Lane<Request>, gate: Gate<Request>): boolean {
     const { held } = gate;
+    for (const [request] of gate.overtakers.splice(0)) {
+      request.comeBack(true);
+      gate.returned.push(request);
+    }
     for (const request of gate.returned.sort((a, b) => a.order - b.order).reverse()) held.unshift(request);
     gate.returned = [];
-    gate.readOnly = false;
+    gate.firstWrite = Infinity;
     if (gate.notBefore > now()) return false;
 
     let target: Node | undefined;
@@ -127,6 +171,10 @@ export class Gates {
       if (request.settled) {
         held.shift();
         continue;
+      }
+      if (request.head === TURN) {
+        if (target === undefined) this.grant(held.shift()!);
+        return true;
       }
       const node = this.keeper.route(request);
       if (target !== undefined && node !== target) return true;

@@ -1,6 +1,7 @@
 import type Denque from 'denque';
 import { NO_SLOT } from '../topology/key-slot.js';
 import type { Node } from '../topology/node.js';
+import type { Frame } from '../protocol/reply.js';
 
 /** The state of a closed lane. Everything in `returned` was called before everything in `held`. */
 export interface Gate<Request> {
@@ -15,8 +16,10 @@ export interface Gate<Request> {
   notBefore: number;
   /** The last refusal was about the whole node, so one lane's probe speaks for the others. */
   nodeWide: boolean;
-  /** The node refuses writes but answers reads, which would then miss the writes called before them. */
-  readOnly: boolean;
+  /** The order of the first write in `returned`. */
+  firstWrite: number;
+  /** Reads that were answered although that write came back. They are asked again, unless a later write has run too. */
+  overtakers: [request: Request, frame: Frame, irregular: boolean][];
 }
 
 /**

@@ -1,9 +1,10 @@
 import Denque from 'denque';
 import type { Connection, Feed } from '../connection/connection.js';
 import type { Expectation } from '../connection/pipeliner.js';
-import type { SlotwiseError } from '../errors.js';
+import { ArgumentError, type SlotwiseError, toError } from '../errors.js';
 import type { Frame } from '../protocol/reply.js';
 import { platform } from '../runtime/platform.js';
+import type { Node } from '../topology/node.js';
 import { Framing } from './framing.js';
 import { Request } from './request.js';
 
@@ -19,26 +20,37 @@ export interface OutboxOwner {
   onReply(request: Request, frame: Frame, irregular: boolean): void;
   /** Requests that it gives back: recalled, or on a connection that `error` ended. */
   onReturn(requests: Request[], error?: SlotwiseError): void;
+  /** Whether a request that is queued for `node` should still go there. */
+  belongs(request: Request, node: Node): boolean;
 }
 
 function isRequest(expectation: Expectation): expectation is Request {
   return expectation instanceof Request;
 }
 
+function encodingError(request: Request, cause: unknown): Error {
+  const message =
+    `${request.head.name} was not sent: an argument could not be encoded (${toError(cause).message}). ` +
+    'Leave a buffer as it is, and do not transfer it, until its command has settled.';
+  return new ArgumentError(message, request.details(cause));
+}
+
 /** The requests that are queued for one connection. Until one is written, it can be taken back. */
 export class Outbox implements Feed {
   /** It has carried a write, so WAIT must be asked here too. */
   wrote = false;
+  stalled = false;
   private unsent = new Denque<Request>();
   private readonly framing: Framing;
   private scheduled = false;
+  private lossesInFlight = 0;
 
   constructor(
     readonly connection: Connection,
     public owner: OutboxOwner | undefined,
   ) {
     connection.feed = this;
-    this.framing = new Framing(connection.pipeliner, this.flushScheduled);
+    this.framing = new Framing(connection.pipeliner);
   }
 
   /** Those in flight, then those that are not written yet. */
@@ -60,21 +72,40 @@ export class Outbox implements Feed {
   flush(): void {
     const { connection, framing, unsent } = this;
     const { pipeliner } = connection;
+    // Nobody hears of a request until the batch is written, since they could start another in the shared encoder.
     let returned: Request[] | undefined;
-    while (!unsent.isEmpty() && framing.barrier === undefined && connection.writable) {
+    let failed: [Request, unknown][] | undefined;
+    let waits = false;
+    while (!waits && !unsent.isEmpty() && connection.writable) {
       framing.beginBatch();
-      for (let count = 0; count < BATCH_COMMANDS && pipeliner.batchBytes < BATCH_BYTES; count++) {
-        const request = framing.barrier === undefined ? unsent.shift() : undefined;
+      for (let count = 0; count < BATCH_COMMANDS; count++) {
+        const bytes = pipeliner.batchBytes;
+        const inFlight = pipeliner.inFlight.length;
+        const request = bytes < BATCH_BYTES ? unsent.shift() : undefined;
         if (request === undefined) break;
-        if (request.settled || request.lane?.recalling === true) (returned ??= []).push(request);
-        else if (request.head.framing === undefined && !request.asking) {
-          pipeliner.add(request.head.words, request.args, request);
-          request.markSent();
-        } else this.addFramed(request);
+        try {
+          if (request.settled || request.lane?.recalling === true) (returned ??= []).push(request);
+          else waits = !this.add(request, inFlight === 0);
+        } catch (cause) {
+          pipeliner.undo(bytes, inFlight);
+          framing.beginBatch();
+          (failed ??= []).push([request, cause]);
+          (returned ??= []).push(request);
+        }
+        if (!waits) continue;
+        unsent.unshift(request);
+        break;
       }
       pipeliner.write();
     }
+    this.stalled = waits;
+    for (const [request, cause] of failed ?? []) request.fail(encodingError(request, cause));
     if (returned !== undefined) this.owner?.onReturn(returned);
+  }
+
+  /** Gives back what is not written yet, and should not go to `node` any more. */
+  recallMisplaced(node: Node): void {
+    if (!this.unsent.isEmpty()) this.recall((request) => !request.sent && this.owner?.belongs(request, node) === false);
   }
 
   /** Gives back the requests that are `wanted`. The replies to those that were sent will be discarded. */
@@ -88,11 +119,10 @@ export class Outbox implements Feed {
 
   onReply(request: Request, frame: Frame, irregular: boolean): void {
     if (request.head.framing === undefined && !request.asking) return this.owner?.onReply(request, frame, irregular);
-    const held = request === this.framing.barrier;
     const answer = this.framing.answerOf(request, frame);
-    if (answer === undefined) this.unsent.unshift(request);
-    else this.owner?.onReply(request, answer, irregular);
-    if (held) this.flush();
+    if (answer !== undefined) return this.owner?.onReply(request, answer, irregular);
+    this.unsent.unshift(request);
+    this.stalled = true;
   }
 
   onClose(error: SlotwiseError, unanswered: Expectation[]): void {
@@ -101,10 +131,22 @@ export class Outbox implements Feed {
     this.owner?.onReturn(requests, error);
   }
 
-  private addFramed(request: Request): void {
-    const result = this.framing.add(request, this.unsent.isEmpty());
-    if (result === 'later') this.unsent.unshift(request);
-    else if (result !== 'added') platform.nextTick(() => this.owner?.onReply(request, result, true));
+  /** Returns false when the request has to wait for a reply. */
+  private add(request: Request, idle: boolean): boolean {
+    const { framing } = this;
+    if (framing.barrier !== undefined) return false;
+    // A request that was on a lost connection may have ended it. It keeps to its like, and the second time to itself.
+    const { losses } = request;
+    if (!idle && (losses !== this.lossesInFlight || losses > 1)) return false;
+    this.lossesInFlight = losses;
+    if (request.head.framing === undefined && !request.asking) {
+      this.connection.pipeliner.add(request.head.words, request.args, request);
+      request.markSent();
+      return true;
+    }
+    const result = framing.add(request, this.unsent.isEmpty());
+    if (typeof result !== 'string') platform.nextTick(() => this.owner?.onReply(request, result, true));
+    return result !== 'later';
   }
 
   private readonly flushScheduled = (): void => {

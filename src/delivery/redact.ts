@@ -30,6 +30,8 @@ function privateArguments({ head, args }: Command): readonly Argument[] {
 
 /** A value as an error would show it: up to its first NUL, and on one line. Empty when it is too long to be there. */
 function asQuoted(value: Argument, room: number): string {
+  // A buffer that was detached is empty, and throws when it is read.
+  if (typeof value === 'object' && value.length === 0) return '';
   const text = typeof value === 'object' ? Buffer.from(value.subarray(0, 4 * room + 4)).toString() : String(value);
   const [line = ''] = text.slice(0, room + 3).split('\0', 1);
   const trimmed = line.replace(/[\r\n]/g, ' ').trim();

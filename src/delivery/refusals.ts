@@ -13,18 +13,32 @@ export type Refusal =
   | Redirect
   | {
       readonly kind:
-        'TRYAGAIN' | 'CLUSTERDOWN' | 'UNSERVED' | 'LOADING' | 'MASTERDOWN' | 'READONLY' | 'UNBLOCKED' | 'NOSCRIPT';
+        | 'TRYAGAIN'
+        | 'CLUSTERDOWN'
+        | 'UNSERVED'
+        | 'LOADING'
+        | 'MASTERDOWN'
+        | 'READONLY'
+        | 'UNBLOCKED'
+        | 'KEY-LEFT'
+        | 'NOSCRIPT';
     };
 
-const DISCARDED = /^EXECABORT Transaction discarded because of: -?/;
+export const DISCARDED = /^EXECABORT Transaction discarded because of: -?/;
 
 export function refusalOf(frame: ErrorFrame, request: Request): Refusal | undefined {
-  if (!wasRefused(frame, request) || (request.inDoubt && !request.retryable)) return undefined;
+  if (request.inDoubt && !request.retryable) return undefined;
+  // What a blocked XREADGROUP is told when its stream is deleted, and so also when it migrates.
+  if (request.blocks && /^(UNBLOCKED the stream key no longer|NOGROUP No such key)/.test(frame.text))
+    return { kind: 'KEY-LEFT' };
+  if (!wasRefused(frame, request)) return undefined;
   const text = frame.text.replace(DISCARDED, '');
   const [kind, slot, endpoint] = text.split(' ');
   switch (kind) {
     case 'MOVED':
     case 'ASK':
+      // It names a member whose address is unknown.
+      if (endpoint?.endsWith(':0') === true) return { kind: 'CLUSTERDOWN' };
       return /^\d+$/.test(slot ?? '') && /:\d+$/.test(endpoint ?? '')
         ? { kind, slot: Number(slot), endpoint: endpoint! }
         : undefined;
@@ -37,6 +51,8 @@ export function refusalOf(frame: ErrorFrame, request: Request): Refusal | undefi
     case 'MASTERDOWN':
     case 'READONLY':
       return { kind };
+    case 'REDIRECT':
+      return { kind: 'READONLY' };
     case 'UNBLOCKED':
       // A primary that is demoted says so to its blocked clients in these words.
       return { kind: text.includes('instance state changed') ? 'READONLY' : kind };

@@ -2,6 +2,7 @@ import { type ErrorDetails, type Outcome, ReplyError } from '../errors.js';
 import { ErrorFrame, type Frame, type Reply } from '../protocol/reply.js';
 import type { Command } from './command.js';
 import { redact } from './redact.js';
+import { scriptWasRefused } from './script-effects.js';
 
 /** A command that the server has answered. */
 interface Answered extends Command {
@@ -10,30 +11,8 @@ interface Answered extends Command {
   details(): ErrorDetails;
 }
 
-// The server's own wording of each refusal. A script can return any text after it has written, so for scripts
-// the code alone proves nothing.
-const REFUSALS = new RegExp(
-  '^(' +
-    [
-      String.raw`(MOVED|ASK) \d+ \S*:\d+$`,
-      'TRYAGAIN Multiple keys request during rehashing',
-      'CLUSTERDOWN (The cluster is down|Hash slot not served)',
-      String.raw`LOADING \w+ is loading the dataset`,
-      "READONLY You can't write against a read only replica",
-      'READONLY Can not run script with write flag on readonly replica',
-      'MASTERDOWN Link with MASTER is down',
-      'NOSCRIPT No matching script',
-      String.raw`BUSY \w+ is busy running`,
-      'CROSSSLOT Keys in request',
-      'NOAUTH Authentication required',
-      'NOPERM (this user has no|User .* has no|No) permissions to',
-      'ERR (unknown command|Error compiling script|Function not found)',
-    ].join('|') +
-    ')',
-);
-
 const CODES_BEFORE_RUNNING = new Set(
-  'MOVED ASK TRYAGAIN CLUSTERDOWN CROSSSLOT LOADING READONLY MASTERDOWN UNBLOCKED NOSCRIPT NOAUTH NOPERM OOM BUSY MISCONF NOREPLICAS EXECABORT'.split(
+  'MOVED ASK REDIRECT TRYAGAIN CLUSTERDOWN CROSSSLOT LOADING READONLY MASTERDOWN UNBLOCKED NOSCRIPT NOAUTH NOPERM OOM BUSY MISCONF NOREPLICAS EXECABORT'.split(
     ' ',
   ),
 );
@@ -42,7 +21,7 @@ const CODES_BEFORE_RUNNING = new Set(
 export function wasRefused(frame: ErrorFrame, request: Answered): boolean {
   // An error in place of a transaction's list of replies means that it was discarded.
   if (request.head.framing === 'transaction') return true;
-  if (request.head.script) return REFUSALS.test(frame.text);
+  if (request.head.script) return scriptWasRefused(frame, request);
   return CODES_BEFORE_RUNNING.has(frame.code) || /^ERR (unknown (sub)?command|wrong number of arg)/i.test(frame.text);
 }
 

@@ -31,10 +31,12 @@ const AS_HASH = 1 << 3;
 const ASKING = 1 << 4;
 const ANY_ROLE = 1 << 5;
 const HANGS_UP = 1 << 6;
+// The bits above those count the times that its connection was lost.
+const LOSS = 1 << 7;
 const NONE: never[] = [];
 
 /** The pool that lends a request its connection. */
-export type PoolName = 'blocking' | 'watch';
+export type PoolName = 'blocking' | 'watch' | 'rescue';
 
 /** The requests that share a duration, oldest first. */
 export interface DeadlineList {
@@ -125,6 +127,10 @@ export class Request implements Expectation {
   /** The view's `readFrom` decides which node serves it. */
   get anyRole(): boolean {
     return (this.flags & ANY_ROLE) !== 0;
+  }
+
+  get losses(): number {
+    return this.flags >> 7;
   }
 
   get hangsUp(): boolean {
@@ -269,7 +275,8 @@ export class Request implements Expectation {
     this.ensureRare().obstacle = obstacle;
   }
 
-  handTo(node: Node): void {
+  /** Without a node, it has its lane to itself and sends nothing. */
+  handTo(node: Node | undefined): void {
     const { lane } = this;
     this.node = node;
     if (lane === undefined) return;
@@ -291,6 +298,16 @@ export class Request implements Expectation {
   comeBack(refused: boolean): void {
     if (this.sent && !refused) this.doubt();
     this.flags &= ~(SENT | AS_HASH);
+  }
+
+  countLoss(): number {
+    this.flags += LOSS;
+    return this.losses;
+  }
+
+  /** It has lasted on a connection for so long that it cannot have ended the earlier ones. */
+  forgiveLosses(): void {
+    this.flags %= LOSS;
   }
 
   leaveLane(): void {

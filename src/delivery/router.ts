@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.js';
-import { RoutingError, type SlotwiseError } from '../errors.js';
+import { QueueFullError, RoutingError, type SlotwiseError } from '../errors.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import { type Cancel, onBeat } from '../runtime/clock.js';
 import type { Directory } from '../topology/directory.js';
@@ -7,7 +7,7 @@ import { NO_SLOT, SLOT_COUNT } from '../topology/key-slot.js';
 import type { Node } from '../topology/node.js';
 import { chooseReader } from '../topology/read-from.js';
 import { Budget } from './budget.js';
-import type { CommandHead } from './command.js';
+import { PING } from './command.js';
 import { Deadlines } from './deadlines.js';
 import { Destination } from './destination.js';
 import { FREE_RETRIES, type Gatekeeper, Gates, type Retry } from './gates.js';
@@ -15,16 +15,6 @@ import { Lane } from './lane.js';
 import type { OutboxOwner } from './outbox.js';
 import type { Request } from './request.js';
 import { decide, type Setback, uncoveredError } from './setbacks.js';
-
-const FENCE: CommandHead = {
-  name: 'PING',
-  words: ['PING'],
-  harmless: true,
-  mode: 0,
-  script: false,
-  sha: undefined,
-  framing: undefined,
-};
 
 /** Takes each request to a node in call order, the same way for every topology, and again when it comes back. */
 export class Router implements OutboxOwner, Gatekeeper {
@@ -74,7 +64,8 @@ export class Router implements OutboxOwner, Gatekeeper {
     const { pool, pinned } = request.particulars;
     if (pool !== undefined) {
       // Another connection could overtake what was called earlier.
-      if (lane.busy && pinned === undefined) return this.fence(lane, request, () => this.place(request));
+      if (lane.busy && pinned === undefined && pool !== 'rescue')
+        return this.fence(lane, request, () => this.place(request));
       return this.place(request, node);
     }
     // Replica reads travel outside the lanes.
@@ -85,27 +76,43 @@ export class Router implements OutboxOwner, Gatekeeper {
     else this.gates.hold(request, lane);
   }
 
+  /** Takes a request whose keys are unknown. It keeps its place in the order of every slot that they could be in. */
+  dispatchAcross(request: Request, slots: Iterable<number>): void {
+    if (!request.chargeTo(this.unrouted)) return;
+    const lanes = [this.keylessLane, ...Array.from(slots, (slot) => this.laneAt(slot))];
+    this.gates.reserve(lanes, request, () => this.place(request));
+  }
+
   /** Calls `then` once every earlier request in `lane` has been answered, or `principal` has failed. */
   fence(lane: Lane<Request>, principal: Request, then: () => void): void {
-    const fence = principal.derive(FENCE, [], then, then).aimAt(lane.slot);
+    // Any reply will do. A fence that was never sent, for want of room in the queue, lets nothing past.
+    const onError = (error: Error): void => {
+      if (error instanceof QueueFullError)
+        principal.fail(this.budgetOf(this.route(principal)).refusal(principal.details()));
+      then();
+    };
+    const fence = principal.derive(PING, [], then, onError).aimAt(lane.slot);
     principal.dependOn([fence]);
     this.dispatch(fence);
   }
 
   route(request: Request): Node | undefined {
     const { topology, nodes } = this.directory;
-    const { pinned, asked } = request.particulars;
+    const { pinned, asked, pool } = request.particulars;
     if (pinned !== undefined) return nodes.find(pinned.address);
-    if (asked?.closed === false) return asked;
-    if (topology.holdsWrites && !request.head.harmless) return undefined;
-    const primary = topology.primaryFor(request.slot);
-    if (!request.anyRole) return primary;
+    if (topology.holdsWrites && !request.head.harmless && pool !== 'rescue') return undefined;
+    const redirected = asked?.closed === false;
+    const named = redirected ? asked : topology.primaryFor(request.slot);
+    const primary = named?.unconfirmed === undefined || pool === 'rescue' ? named : undefined;
+    if (redirected || !request.anyRole) return primary;
     return chooseReader(request.view.readFrom, primary, topology.replicasFor(request.slot), this.settings.zone);
   }
 
   send(request: Request, node: Node, destination = this.destinationOf(node)): void {
     request.handTo(node);
-    const offPrimary = node.role === 'replica' && (request.anyRole || request.particulars.pinned !== undefined);
+    const { pinned } = request.particulars;
+    if (request.asking && (!request.head.harmless || request.head.framing === 'watch')) destination.imported = true;
+    const offPrimary = node.role === 'replica' && (request.anyRole || pinned !== undefined);
     if (offPrimary && this.directory.topology.kind === 'cluster') node.serveReplicaReads(true);
     destination.send(request);
   }
@@ -117,13 +124,18 @@ export class Router implements OutboxOwner, Gatekeeper {
       request.leaveLane();
       return request.complete(frame, irregular);
     }
-    // An answer that has overtaken a refused request is asked for again, where that is sound.
-    if (lane.recalling && (request.head === FENCE || (request.head.harmless && lane.gate.readOnly))) {
+    // A fence that has overtaken a refused request has shown nothing.
+    if (lane.recalling && request.head === PING) {
       request.comeBack(true);
       return this.retry(request, 'at-once');
     }
-    request.complete(frame, irregular);
-    this.gates.leave(request, true);
+    this.gates.answer(request, lane.gate, frame, irregular);
+  }
+
+  belongs(request: Request, node: Node): boolean {
+    // The choice among replicas is random, and any that works will do.
+    if (request.anyRole && request.lane === undefined) return node.usable && !node.unfit && !node.unsynced;
+    return this.route(request) === node;
   }
 
   onReturn(requests: Request[], error?: SlotwiseError): void {
@@ -187,7 +199,10 @@ export class Router implements OutboxOwner, Gatekeeper {
 
   private laneOf({ slot, particulars: { pinned } }: Request): Lane<Request> {
     if (pinned !== undefined) return this.destinationOf(pinned).lane;
-    if (slot === NO_SLOT) return this.keylessLane;
+    return slot === NO_SLOT ? this.keylessLane : this.laneAt(slot);
+  }
+
+  private laneAt(slot: number): Lane<Request> {
     return ((this.slotLanes ??= Array.from({ length: SLOT_COUNT }))[slot] ??= new Lane(slot));
   }
 }

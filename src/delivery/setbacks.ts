@@ -11,6 +11,8 @@ import type { Request } from './request.js';
 // With the pauses between them this is about half a second: enough for a refresh to show a slot that only seemed
 // uncovered.
 const TRIES_BEFORE_UNCOVERED = 8;
+// After two losses a request travels alone, so two more are its own doing.
+const MOST_LOSSES = 3;
 
 /** An error reply, the end of the request's connection, a recall from it, or the lack of any node to go to. */
 export type Setback = ErrorFrame | SlotwiseError | 'recalled' | 'unroutable';
@@ -23,7 +25,14 @@ export function decide(request: Request, setback: Setback, directory: Directory)
   if (setback === 'unroutable') return afterNoRoute(request, directory);
   if (setback instanceof ErrorFrame) {
     const refusal = refusalOf(setback, request);
+    // A script that met a replica halfway is not run again, but the next command should find the primary.
+    const halfway = refusal === undefined && request.head.script && setback.code === 'READONLY';
+    if (halfway && request.particulars.pinned === undefined && request.node!.role === 'primary')
+      directory.topology.onDemoted(request.node!, true);
     if (refusal === undefined) return 'answer';
+    const repeated =
+      request.particulars.obstacle instanceof ErrorFrame && request.particulars.obstacle.code === 'NOGROUP';
+    if (refusal.kind === 'KEY-LEFT' && (repeated || directory.topology.kind !== 'cluster')) return 'answer';
     request.comeBack(true);
     request.heldUpBy(setback);
     return request.particulars.pinned === undefined ? afterRefusal(refusal, request, directory) : whenPinned(refusal);
@@ -34,11 +43,11 @@ export function decide(request: Request, setback: Setback, directory: Directory)
     if (sent && request.hangsUp && setback instanceof ConnectionError) request.succeed('OK');
     // A peer that breaks the protocol would break it again.
     if (sent && (!request.retryable || setback instanceof ProtocolError)) return failureFor(setback, request.details());
+    if (sent && request.countLoss() > MOST_LOSSES) return killerError(request, setback);
     request.heldUpBy(setback);
     request.startOver(false);
   }
-  // A pooled connection has no backoff of its own.
-  return request.particulars.pool === undefined ? 'at-once' : 'later';
+  return 'at-once';
 }
 
 function whenPinned({ kind }: Refusal): Verdict {
@@ -55,8 +64,9 @@ function afterRefusal(refusal: Refusal, request: Request, directory: Directory):
   if (request.startOver(kind === 'UNSERVED') >= TRIES_BEFORE_UNCOVERED) return uncoveredError(request);
   switch (kind) {
     case 'READONLY':
-      return topology.onDemoted(node) ? 'when-writable' : 'answer';
+      return topology.onDemoted(node, true) ? 'later' : 'answer';
     case 'NOSCRIPT':
+    case 'KEY-LEFT':
       return 'at-once';
     case 'TRYAGAIN':
       return 'later';
@@ -98,10 +108,18 @@ function afterNoRoute(request: Request, { topology }: Directory): Verdict {
     return 'later';
   }
   const lacking = request.anyRole && request.view.readFrom === 'replica' ? 'replica' : 'primary';
-  request.heldUpBy(obstacle ?? new Error(`no ${lacking} is available`));
+  const primary = topology.primaryFor(request.slot);
+  request.heldUpBy(primary?.unconfirmed ?? obstacle ?? new Error(`no ${lacking} is available`));
   topology.refresher.request();
-  const unserved = request.slot !== NO_SLOT && topology.primaryFor(request.slot) === undefined;
+  const unserved = request.slot !== NO_SLOT && primary === undefined;
   return request.startOver(unserved) >= TRIES_BEFORE_UNCOVERED ? uncoveredError(request) : 'later';
+}
+
+function killerError(request: Request, cause: SlotwiseError): Error {
+  const message =
+    `${request.head.name} lost its connection each of the ${MOST_LOSSES + 1} times that it was sent. Its reply may be over ` +
+    `the server's client-output-buffer-limit or maxmemory-clients. ${cause.message}`;
+  return new ConnectionError('CONNECTION_LOST', message, request.details(cause));
 }
 
 export function uncoveredError(request: Request): RoutingError {

@@ -1,7 +1,9 @@
 import { ErrorFrame } from '../protocol/reply.js';
+import { isPassing } from '../connection/passing.js';
 import { after, type Cancel, onBeat } from '../runtime/clock.js';
 import type { DirectoryListener } from '../topology/directory.js';
 import type { Node } from '../topology/node.js';
+import type { Outbox } from './outbox.js';
 import type { Request } from './request.js';
 import type { Router } from './router.js';
 
@@ -17,7 +19,9 @@ export class Supervisor implements DirectoryListener {
 
   onConnect(node: Node, recovered: boolean): void {
     // A server that was away may be loading. Through the gates, one request finds out before the rest follow.
-    if (recovered || node.role !== 'primary') this.evacuate(node);
+    const destination = this.router.destinationOf(node);
+    if (recovered) destination.shared?.recall((request) => !request.sent);
+    else if (this.router.directory.started) destination.recallMisplaced();
     this.router.gates.wake(node);
   }
 
@@ -37,12 +41,12 @@ export class Supervisor implements DirectoryListener {
   }
 
   onRemove(node: Node): void {
-    this.router.destinationOf(node).dismissBorrowers();
+    this.router.destinationOf(node).recallMisplaced();
     this.unblockAll(node);
   }
 
   onTopology(): void {
-    const { nodes, topology } = this.router.directory;
+    const { nodes } = this.router.directory;
     for (const node of nodes.all()) {
       const destination = this.router.destinationOf(node);
       const primary = node.role === 'primary';
@@ -55,7 +59,7 @@ export class Supervisor implements DirectoryListener {
       }
       destination.servedAsPrimary = primary;
       if (node.down && node.connection?.silent === true && this.holdsUpOthers(node)) giveUp(node);
-      else if (!node.ready && (!primary || (topology.kind === 'cluster' && !node.usable))) this.evacuate(node);
+      destination.recallMisplaced();
     }
     this.router.wake();
   }
@@ -65,30 +69,39 @@ export class Supervisor implements DirectoryListener {
     this.stopBeat = undefined;
   }
 
-  /** Gives back what waits for a connection that is not taking requests, in case it can go elsewhere now. */
-  private evacuate(node: Node): void {
-    this.router.destinationOf(node).shared?.recall((request) => !request.sent);
-  }
-
   /**
    * Ends the waits on a node that is no longer the primary. CLIENT UNBLOCK makes the server say that nothing was
-   * taken, so the command can move on; where that fails the connection is cut, which leaves the outcome unknown.
+   * taken, so the command can move on. Where that fails the connection is cut, which leaves the outcome unknown.
    */
   private unblockAll(node: Node): void {
-    for (const outbox of this.router.destinationOf(node).pools.blocking.leases) {
-      const { connection, owner } = outbox;
-      if (owner === undefined) continue;
-      const cut = (): void => {
-        if (outbox.owner === owner) connection.destroy(new Error('the node is no longer the primary'));
-      };
-      after(UNBLOCK_WAIT_MS, cut);
-      const id = connection.greeting?.clientId;
-      if (id === undefined || !node.ready) cut();
-      else
-        node
-          .connection!.askFirst('CLIENT', 'UNBLOCK', id, 'ERROR')
-          .then((reply) => reply instanceof ErrorFrame && cut(), cut);
-    }
+    const blocked = (): Outbox[] =>
+      [...this.router.destinationOf(node).pools.blocking.leases].filter(({ requests }) =>
+        requests.some(({ sent }) => sent),
+      );
+    const waits = blocked().map((outbox) => ({ outbox, owner: outbox.owner }));
+    if (waits.length === 0) return;
+    const messenger = node.dial({}, true);
+    const attempt = (): void => {
+      const left = waits.filter(({ outbox, owner }) => outbox.owner === owner);
+      if (left.length === 0 || (node.role === 'primary' && !node.closed)) return messenger.destroy();
+      if (failed || node.down) {
+        for (const { outbox } of left) outbox.connection.destroy(new Error('the node is no longer the primary'));
+        return messenger.destroy();
+      }
+      ask(left.map(({ outbox }) => outbox));
+    };
+    let failed = false;
+    // It is asked again and again, since a command that is still on its way cannot be unblocked yet.
+    const ask = (outboxes: Outbox[]): void => {
+      for (const { connection } of outboxes) {
+        messenger.ask('CLIENT', 'UNBLOCK', connection.greeting!.clientId ?? '', 'ERROR').then(
+          (reply) => (failed ||= reply instanceof ErrorFrame && !isPassing(reply)),
+          () => (failed = true),
+        );
+      }
+      after(UNBLOCK_WAIT_MS, attempt);
+    };
+    ask(blocked());
   }
 
   // While commands wait for a primary that is down, keep asking who has replaced it.

@@ -49,16 +49,13 @@ export class WatchSession implements OutboxOwner {
 
   send(request: Request, keys: readonly Argument[]): void {
     const { node, outbox, watch } = this;
-    const { topology } = this.directory;
     const commits = request.head.framing === 'transaction';
     if (this.state === 'ended' || (commits && this.state !== 'watching' && this.state !== 'disrupted')) {
       const message =
         'The keys are no longer watched. Run one transaction in each call of `watch`, and await it there.';
       return request.fail(new ArgumentError(message, request.details()));
     }
-    const byMap = !watch.asking && watch.particulars.pinned === undefined;
-    const moved = (byMap && topology.primaryFor(this.slot) !== node) || !this.serves(keys);
-    if (moved || (topology.holdsWrites && !request.head.harmless)) this.disrupt();
+    if (!this.belongs(request) || !this.serves(keys)) this.disrupt();
     if (this.state === 'disrupted' || !this.lent) return request.fail(this.disruption(request));
     if (commits) this.state = 'committing';
     request.handTo(node);
@@ -66,6 +63,12 @@ export class WatchSession implements OutboxOwner {
     request.onAbandon(() => request.sent && this.lent && outbox.connection.destroy());
     outbox.wrote ||= !request.head.harmless;
     outbox.send(request);
+  }
+
+  belongs({ head }: Request): boolean {
+    const { topology } = this.directory;
+    const byMap = !this.watch.asking && this.watch.particulars.pinned === undefined;
+    return !(byMap && topology.primaryFor(this.slot) !== this.node) && !(topology.holdsWrites && !head.harmless);
   }
 
   /** Returns the connection to its pool, with nothing watched and nothing in flight. */
@@ -98,7 +101,11 @@ export class WatchSession implements OutboxOwner {
   }
 
   onReturn(requests: Request[], error?: SlotwiseError): void {
-    if (error === undefined) return;
+    if (error === undefined) {
+      const recalled = requests.filter((request) => !request.settled);
+      if (recalled.length > 0) this.disrupt(recalled.some(({ head }) => head.framing === 'transaction'));
+      return recalled.forEach((request) => request.fail(this.disruption(request)));
+    }
     this.cause = error;
     this.release();
     const writeInDoubt = requests.some(({ sent, head }) => sent && !head.harmless);

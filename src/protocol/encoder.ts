@@ -42,6 +42,18 @@ export class Encoder {
     }
   }
 
+  /** Forgets what was encoded beyond `size`, such as the start of a command whose argument threw. */
+  truncate(size: number): void {
+    this.closeChunk();
+    while (this.chunkBytes > size) {
+      const last = this.chunks.pop()!;
+      this.chunkBytes -= last.length;
+      if (this.chunkBytes >= size) continue;
+      this.chunks.push(last.subarray(0, size - this.chunkBytes));
+      this.chunkBytes = size;
+    }
+  }
+
   /** Hands out what was encoded. The chunks stay valid unless `reclaim` is called. */
   take(): Uint8Array[] {
     this.closeChunk();

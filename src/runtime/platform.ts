@@ -1,8 +1,7 @@
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
-import { nextTick } from 'node:process';
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type * as Tls from 'node:tls';
+import { nextTick, nextTurn, setTimer } from './real-timers.js';
 
 /** Everything that the core takes from the world. */
 export interface Platform {
@@ -24,16 +23,12 @@ export interface Platform {
 
 /** Node's own. The simulation replaces its members, so none may be copied out of it. */
 export const platform: Platform = {
-  now: () => performance.now(),
+  now: performance.now.bind(performance),
   date: () => Date.now(),
   random: () => Math.random(),
-  setTimer(callback, delay, keepsAlive) {
-    const timer = setTimeout(callback, delay);
-    if (!keepsAlive) timer.unref();
-    return () => clearTimeout(timer);
-  },
+  setTimer,
   nextTick: (callback) => nextTick(callback),
-  nextTurn: (callback) => void setImmediate(callback),
+  nextTurn,
   dial: (options) => connect(options),
   loadTls: () => import('node:tls'),
 };

@@ -1,7 +1,12 @@
-import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
+import type { Connection } from '../connection/connection.js';
+import { permissionError } from '../connection/handshake.js';
+import { requireAnswers } from '../connection/passing.js';
+import { toError } from '../errors.js';
+import { ErrorFrame } from '../protocol/reply.js';
+import { now } from '../runtime/clock.js';
 import type { Node } from './node.js';
 import { shuffled } from '../runtime/random.js';
-import { fetchSlotMap, type Member, parseAnnounced } from './slot-map.js';
+import { ClusterIdentity, fetchSlotMap, type Member, parseAnnounced, parseSlotMap } from './slot-map.js';
 import { type Candidate, firstSuccess } from './first-success.js';
 import { NO_SLOT, SLOT_COUNT } from './key-slot.js';
 import type { NodeSet } from './node-set.js';
@@ -12,6 +17,8 @@ import type { Shard, Topology } from './topology.js';
 const SOURCE_HEAD_START_MS = 150;
 // A new replica becomes fit without any redirect or failure that would prompt a refresh.
 const RECHECK_UNFIT_MS = 2000;
+// A cluster that is being restarted is back sooner.
+const GONE_AFTER_MS = 5000;
 const NO_REPLICAS: readonly Node[] = [];
 
 interface SlotMap {
@@ -34,10 +41,15 @@ export class ClusterTopology implements Topology {
   private replicas = new Map<Node, Node[]>();
   /** Serves commands without keys. It stays the same while it works, which keeps them in order. */
   private keyless: Node | undefined = undefined;
+  private identity: ClusterIdentity | undefined = undefined;
+  /** Nodes at whose addresses some other server answers. */
+  private readonly strangers = new WeakSet<Node>();
+  private readonly seeds: Node[];
   private closed = false;
 
   constructor(private readonly nodes: NodeSet) {
     this.refresher = new Refresher(() => this.refresh(), nodes.settings.cluster.refreshPeriod);
+    this.seeds = nodes.settings.seeds.map((seed) => nodes.visit(seed));
   }
 
   async start(): Promise<void> {
@@ -101,6 +113,18 @@ export class ClusterTopology implements Topology {
     return true;
   }
 
+  async identify(node: Node, connection: Connection): Promise<void> {
+    if (this.identity === undefined) return;
+    const slots = await connection.askFirst('CLUSTER', 'SLOTS');
+    requireAnswers(slots);
+    if (slots instanceof ErrorFrame && slots.code === 'NOPERM')
+      throw permissionError(node.address, '+cluster|slots', 'a cluster');
+    if (!(slots instanceof ErrorFrame) && this.identity.matches(parseSlotMap(slots, null, askedHost(node))))
+      return void this.strangers.delete(node);
+    this.strangers.add(node);
+    throw new Error('the server at that address is not part of this cluster');
+  }
+
   close(): void {
     this.closed = true;
   }
@@ -110,18 +134,22 @@ export class ClusterTopology implements Topology {
   }
 
   private async refresh(): Promise<void> {
-    const { seeds, cluster } = this.nodes.settings;
+    const { cluster } = this.nodes.settings;
+    const foreign: Member[][] = [];
     const known = cluster.dynamicSources ? shuffled(this.nodes.all()) : [];
     const sources = (wanted: (node: Node) => boolean): Candidate<SlotMap>[] =>
       known.filter(wanted).map((node) => this.memberSource(node));
     const candidates = [
       ...sources((node) => node.ready),
       ...sources((node) => node.usable && !node.ready && !node.unfit),
-      ...shuffled(seeds.map((seed) => this.seedSource(seed))),
+      ...shuffled(this.seeds.map((seed) => this.seedSource(seed, foreign))),
       ...sources((node) => node.lastError !== undefined),
     ];
-    const { members } = await firstSuccess(candidates, SOURCE_HEAD_START_MS);
-    if (this.closed) return;
+    const members = await firstSuccess(candidates, SOURCE_HEAD_START_MS).then(
+      (map) => map.members,
+      () => this.successorAmong(foreign),
+    );
+    if (this.closed || members === undefined) return;
     try {
       this.apply(members);
     } catch (error) {
@@ -129,39 +157,55 @@ export class ClusterTopology implements Topology {
     }
   }
 
+  /** A cluster that was made anew is followed once nothing is left of the old one, and most seeds lead to it. */
+  private successorAmong(seedMaps: Member[][]): Member[] | undefined {
+    const gone = (node: Node): boolean =>
+      this.strangers.has(node) || now() - (node.absentSince ?? Infinity) > GONE_AFTER_MS;
+    if (!this.slotOwners().every(gone) || this.nodes.all().some((node) => node.connection?.ready)) return undefined;
+    const successor = seedMaps.find((members) => {
+      const identity = new ClusterIdentity(members);
+      return 2 * seedMaps.filter((other) => identity.matches(other)).length > this.nodes.settings.seeds.length;
+    });
+    if (successor !== undefined) {
+      this.owners.fill(undefined);
+      this.epochs.fill(0);
+    }
+    return successor;
+  }
+
   private memberSource(node: Node): Candidate<SlotMap> {
     return {
       address: node.address,
-      attempt: async () => this.vet(node.address, await fetchSlotMap(node.connect(), askedHost(node))),
+      attempt: async () => this.vet(node.address, await fetchSlotMap(node.connect(), askedHost(node)), []),
     };
   }
 
   /** A seed is dialled anew by its name, which may lead somewhere else by now. */
-  private seedSource(seed: Endpoint): Candidate<SlotMap> {
-    const address = formatEndpoint(seed);
+  private seedSource(seed: Node, foreign: Member[][]): Candidate<SlotMap> {
     const attempt = async (): Promise<SlotMap> => {
-      const node = this.nodes.visit(seed);
+      const connection = seed.connect();
       try {
-        return this.vet(address, await fetchSlotMap(node.connect(), seed.host));
+        return this.vet(seed.address, await fetchSlotMap(connection, seed.place.host), foreign);
+      } catch (error) {
+        connection.destroy(new Error(toError(error).message));
+        throw error;
       } finally {
-        this.nodes.remove(node);
+        connection.destroy();
       }
     };
-    return { address, attempt };
+    return { address: seed.address, attempt };
   }
 
-  /** Refuses the map of a node that is new, was reset, or has joined some other cluster. */
-  private vet(source: string, members: Member[]): SlotMap {
+  /** Refuses the map of a node that is new, was reset, or is part of some other cluster. Those go to `foreign`. */
+  private vet(source: string, members: Member[], foreign: Member[][]): SlotMap {
     if (!members.some((member) => member.slots.length > 0)) {
       throw new Error(
         `${source} knows of no slots. Create the cluster first, or talk to this node alone with cluster: false.`,
       );
     }
-    const witnesses = this.slotOwners().filter((node) => node.ready && node.address !== source);
-    const names = (node: Node): boolean =>
-      members.some((member) => member.id === node.id || this.nodes.addressOf(member.endpoint) === node.address);
-    if (witnesses.length > 0 && !witnesses.some(names)) throw new Error(`${source} is not part of this cluster.`);
-    return { source, members };
+    if (this.identity?.matches(members) !== false) return { source, members };
+    foreign.push(members);
+    throw new Error(`${source} is not part of this cluster.`);
   }
 
   private apply(members: Member[]): void {
@@ -172,7 +216,10 @@ export class ClusterTopology implements Topology {
     const owners = new Set(this.slotOwners());
     for (const node of owners) node.role = 'primary';
     if (stale) this.refresher.request(RECHECK_UNFIT_MS);
-    else this.assignRoles(listed, owners);
+    else {
+      this.assignRoles(listed, owners);
+      this.identity = new ClusterIdentity(members);
+    }
     this.nodes.owner.onChange();
   }
 

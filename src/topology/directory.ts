@@ -12,6 +12,7 @@ import { checkSync } from './read-from.js';
 import { SentinelTopology } from './sentinel.js';
 import { StandaloneTopology } from './standalone.js';
 import type { Topology, TopologyKind } from './topology.js';
+import { isPassing, requireAnswers } from '../connection/passing.js';
 
 const SEED_HEAD_START_MS = 100;
 const TOPOLOGIES = {
@@ -29,8 +30,11 @@ async function isClusterNode(seed: Node): Promise<boolean> {
   if (seed.settings.database !== 0) return false;
   const slots = await connection.ask('CLUSTER', 'SLOTS');
   if (!(slots instanceof ErrorFrame)) return true;
-  // Permissions are checked before cluster support is. A bare HELLO needs none, and keeps the protocol.
-  return slots.code === 'NOPERM' && fieldsOf(await connection.ask('HELLO')).mode === 'cluster';
+  if (slots.code !== 'NOPERM' && !isPassing(slots)) return false;
+  // That came before the check for cluster support. A bare HELLO is always allowed, and keeps the protocol.
+  const { mode: stated } = fieldsOf(await connection.ask('HELLO'));
+  if (stated === undefined) requireAnswers(slots);
+  return stated === 'cluster';
 }
 
 async function kindOf(nodes: NodeSet): Promise<TopologyKind> {
@@ -101,6 +105,10 @@ export class Directory implements NodeSetOwner {
     return to;
   }
 
+  async identify(node: Node, connection: Connection): Promise<void> {
+    await this.topology?.identify?.(node, connection);
+  }
+
   async vet(node: Node, connection: Connection): Promise<void> {
     await this.topology?.verify?.(node, connection);
     node.unsynced = false;
@@ -120,6 +128,10 @@ export class Directory implements NodeSetOwner {
 
   onSilence(node: Node): void {
     this.tell((listener) => listener.onSilence?.(node));
+  }
+
+  onStepDown(node: Node): void {
+    if (this.started) this.topology.onDemoted(node, false);
   }
 
   onRemove(node: Node): void {

@@ -24,6 +24,8 @@ function step(crc: number, byte: number): number {
 }
 
 function slotOfBytes(key: Uint8Array): number {
+  // A buffer that was detached is empty, and throws when it is searched.
+  if (key.length === 0) return 0;
   const open = key.indexOf(OPEN_BRACE);
   const close = open < 0 ? -1 : key.indexOf(CLOSE_BRACE, open + 1);
   const tagged = close > open + 1;

@@ -11,8 +11,10 @@ import type { Topology } from './topology.js';
 
 const PERIOD_MS = 5000;
 const STRAGGLER_WAIT_MS = 200;
-// A deposed primary lacks the writes made since, so a stall or a lost connection must not bring it back.
-const REINSTATE_AFTER_MS = 5000;
+// A primary that does not answer is more likely busy than replaced.
+const STALL_MS = 3000;
+// A rival lacks the primary's latest writes, so a restart of the primary must not hand it the role.
+const RIVAL_AFTER_MS = 5000;
 
 /** A fixed list of servers, which are asked which of them is the primary. */
 export class MasterReplicaTopology extends SingleShard implements Topology {
@@ -28,8 +30,8 @@ export class MasterReplicaTopology extends SingleShard implements Topology {
   private readonly members: Node[];
   /** Members that said last time that they are a primary. */
   private readonly claimants = new Set<Node>();
-  /** Primaries that were replaced, and have not been a replica since. */
-  private readonly deposed = new Set<Node>();
+  /** Claimants that are not the primary's successors: they were replaced, or it has held the role beside them. */
+  private readonly rivals = new Set<Node>();
   private troubleSince = Infinity;
   private readonly checks = new Map<Node, Promise<void>>();
 
@@ -60,11 +62,18 @@ export class MasterReplicaTopology extends SingleShard implements Topology {
   }
 
   async verify(node: Node, connection: Connection): Promise<void> {
+    const others = [...this.claimants].filter((other) => other !== node);
     const role = await askRole(connection);
     if (role === undefined) throw permissionError(node.address, '+role', 'finding the primary');
+    const newClaim = role === 'primary' && !this.claimants.has(node);
     if (role === 'primary') this.claimants.add(node);
     else this.claimants.delete(node);
+    if (role === 'primary' && node === this.primary) for (const other of others) this.rivals.add(other);
     this.elect();
+    // Only an answer that the primary gives after a claim shows that the claimant has not succeeded it.
+    const { primary } = this;
+    if (newClaim && primary !== node && primary?.ready === true)
+      await settleWithin([this.verify(primary, primary.connection!)], STRAGGLER_WAIT_MS);
   }
 
   private check(node: Node): Promise<void> {
@@ -81,14 +90,17 @@ export class MasterReplicaTopology extends SingleShard implements Topology {
   private elect(): void {
     const claimants = [...this.claimants];
     const present = claimants.find((node) => node === this.primary);
-    for (const node of this.deposed) if (!this.claimants.has(node)) this.deposed.delete(node);
+    for (const node of this.rivals) if (!this.claimants.has(node)) this.rivals.delete(node);
     this.troubleSince = present?.usable === false ? Math.min(this.troubleSince, now()) : Infinity;
-    if (present?.usable !== true) {
-      const reinstates = present === undefined || now() - this.troubleSince > REINSTATE_AFTER_MS;
-      const eligible = (node: Node): boolean => node.usable && (reinstates || !this.deposed.has(node));
-      this.primary = claimants.find(eligible) ?? present ?? claimants[0];
-      if (present !== undefined && present !== this.primary) this.deposed.add(present);
+    const absentFor = now() - (present?.absentSince ?? Infinity);
+    const ready = (rival: boolean): Node | undefined =>
+      claimants.find((node) => node.usable && this.rivals.has(node) === rival);
+    if (present === undefined) this.primary = ready(false) ?? ready(true) ?? claimants[0];
+    else if (absentFor >= 0 || now() - this.troubleSince > STALL_MS) {
+      this.primary = ready(false) ?? (absentFor > RIVAL_AFTER_MS ? ready(true) : undefined) ?? present;
+      if (this.primary !== present) this.rivals.add(present);
     }
+    this.rivals.delete(this.primary!);
     this.replicas = this.members.filter((node) => node !== this.primary);
     for (const node of this.members) {
       node.role = node === this.primary ? 'primary' : 'replica';

@@ -7,9 +7,8 @@ import { ClosedError } from '../errors.js';
 import { parseNodeAddress } from '../protocol/node-table.js';
 
 export interface NodeSetOwner extends NodeOwner {
-  /** The topology has changed something. */
   onChange(): void;
-  /** A node has left the set, and its connections are about to end. */
+  /** A node has left the set, and its connections end as they fall idle. */
   onRemove?(node: Node): void;
 }
 
@@ -34,6 +33,7 @@ export class NodeSet {
   private readonly nodes = new Map<string, Node>();
   /** Not in the set, but perhaps still waiting for replies. */
   private leaving: Node[] = [];
+  private readonly visited: Node[] = [];
   private closed = false;
 
   constructor(
@@ -67,11 +67,11 @@ export class NodeSet {
     return node;
   }
 
-  /** A node outside the set, for one errand. `remove` ends it. */
+  /** A node outside the set, of which nobody hears. */
   visit(place: Place): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
     const node = new Node(place, connectionOptions(this.settings, 'server'), this.settings, {});
-    this.leaving.push(node);
+    this.visited.push(node);
     return node;
   }
 
@@ -89,14 +89,14 @@ export class NodeSet {
 
   remove(node: Node): void {
     if (this.nodes.get(node.address) === node) this.nodes.delete(node.address);
-    this.owner.onRemove?.(node);
     node.close(true);
+    this.owner.onRemove?.(node);
     this.leaving = [...new Set([...this.leaving, node])].filter((each) => each.connections.length > 0);
   }
 
   /** Ends every connection and forgets every node. */
   clear(): void {
-    const nodes = [...this.nodes.values(), ...this.leaving.splice(0)];
+    const nodes = [...this.nodes.values(), ...this.leaving.splice(0), ...this.visited.splice(0)];
     this.nodes.clear();
     for (const node of nodes) node.close(false);
   }

@@ -2,22 +2,33 @@ import { formatEndpoint } from '../config/endpoint.js';
 import type { Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
 import { Connection, type ConnectionListener } from '../connection/connection.js';
-import type { ConnectionOptions } from '../connection/handshake.js';
+import { DialPacer } from '../connection/dial-pacer.js';
+import { bare, type ConnectionOptions, fieldsOf, roleOf } from '../connection/handshake.js';
 import { ClosedError, type SlotwiseError } from '../errors.js';
 import type { Frame } from '../protocol/reply.js';
-import { now } from '../runtime/clock.js';
+import { after, now } from '../runtime/clock.js';
 import { backoff } from '../runtime/random.js';
+import { PassingRefusal } from '../connection/passing.js';
 
 export type Role = 'primary' | 'replica' | 'sentinel';
 
-/** Whoever hears of a node's shared connection. */
+// Dialling again for this long without finding a primary is one episode, for the sake of backoff.
+const REDIAL_EPISODE_MS = 5000;
+const CONFIRM_AGAIN_MS = 100;
+
+/** Whoever hears of a node's connections. Only `identify` is about more than the shared one. */
 export interface NodeOwner {
-  /** Throwing refuses the connection. */
+  /** Both refuse the connection by throwing. */
+  identify?(node: Node, connection: Connection): Promise<void>;
   vet?(node: Node, connection: Connection): Promise<void>;
   /** `recovered` says that the connection before this one failed. */
   onConnect?(node: Node, recovered: boolean): void;
   onClose?(node: Node, error: SlotwiseError, wasReady: boolean): void;
   onSilence?(node: Node): void;
+  /** It is listed as a primary, but has just said that it is a replica. */
+  onStepDown?(node: Node): void;
+  /** Something has changed that bears on where requests go. */
+  onChange?(): void;
   onPush?(frame: Frame[]): void;
   onError?(error: Error): void;
 }
@@ -38,15 +49,21 @@ export class Node implements ConnectionListener {
   connection: Connection | undefined = undefined;
   /** Why the shared connection is down, until the next one is ready. */
   lastError: SlotwiseError | undefined = undefined;
+  /** Since when no attempt at the shared connection has found it. A server that is slow or full has been found. */
+  absentSince: number | undefined = undefined;
+  /** Why the server on the shared connection has yet to show that it is this one. Until then, it is routed nothing. */
+  unconfirmed: Error | undefined = undefined;
   closed = false;
   /** Whether the shared connection is made again at once, rather than when next needed. */
   staysConnected = false;
   /** The connections apart from the shared one. */
   private readonly others = new Set<Connection>();
   private pings = false;
-  /** Shared connections that ended since one last served a command. */
-  private failures = 0;
-  private nextAttemptAt = 0;
+  private readonly sharedPacer: DialPacer;
+  // Apart, because a server at `maxclients` turns these away while the shared one works.
+  private readonly othersPacer: DialPacer;
+  private redials = 0;
+  private nextRedialAt = -Infinity;
   private replicaReads = false;
 
   constructor(
@@ -56,6 +73,8 @@ export class Node implements ConnectionListener {
     private readonly owner: NodeOwner,
   ) {
     this.address = formatEndpoint(place);
+    this.sharedPacer = new DialPacer(settings);
+    this.othersPacer = new DialPacer(settings);
     // A silent connection would leave the cache without its invalidations.
     this.pings = options.tracking;
   }
@@ -66,12 +85,20 @@ export class Node implements ConnectionListener {
 
   /** Not known to be in trouble, which includes never having been dialled. */
   get usable(): boolean {
-    return this.lastError === undefined && this.connection?.silent !== true && !this.closed;
+    return (
+      this.lastError === undefined && this.unconfirmed === undefined && this.connection?.silent !== true && !this.closed
+    );
   }
 
   /** What is wrong with it, where that is known. */
   get trouble(): Error | undefined {
-    return this.connection?.silent === true ? new Error(`${this.address} has stopped answering`) : this.lastError;
+    if (this.connection?.silent === true) return new Error(`${this.address} has stopped answering`);
+    return this.lastError ?? this.unconfirmed;
+  }
+
+  /** Why connections apart from the shared one cannot be made at present. */
+  get dialError(): Error | undefined {
+    return this.othersPacer.error;
   }
 
   get connections(): Connection[] {
@@ -81,8 +108,8 @@ export class Node implements ConnectionListener {
   /** The shared connection, which may still be waiting out its backoff. */
   connect(): Connection {
     if (this.closed) throw new ClosedError(`${this.address} is no longer in use.`, { address: this.address });
-    this.connection ??= new Connection(this.place, this.options, this, this.nextAttemptAt - now());
-    this.connection.pings = this.pings;
+    this.connection ??= this.sharedPacer.start(new Connection(this.place, this.options, this));
+    this.connection.liveness.pings = this.pings;
     return this.connection;
   }
 
@@ -94,13 +121,19 @@ export class Node implements ConnectionListener {
     this.connect();
   }
 
-  /** A connection apart from the shared one, which the caller must end. */
-  dial(listener: ConnectionListener, delay = 0): Connection {
-    const options = { ...this.options, tracking: false, needsZone: false };
-    const connection = new Connection(this.place, options, listener, delay);
+  /** A connection apart from the shared one, which the caller must end. One for a `rescue` opens on a busy server too. */
+  dial(listener: ConnectionListener, rescue = false): Connection {
+    const options = { ...bare(this.options), database: rescue ? 0 : this.options.database };
+    const vet = async (connection: Connection): Promise<void> => {
+      await this.owner.identify?.(this, connection).catch((error: unknown) => {
+        if (!(rescue && error instanceof PassingRefusal)) throw error;
+      });
+    };
+    const neighbour = (): Connection | undefined => (this.ready ? this.connection : undefined);
+    const connection = new Connection(this.place, options, { ...listener, vet, neighbour });
     this.others.add(connection);
     connection.onEnd(() => this.others.delete(connection));
-    return connection;
+    return this.othersPacer.start(connection);
   }
 
   /** Whether a cluster replica answers reads itself (READONLY), rather than redirect them. */
@@ -111,26 +144,45 @@ export class Node implements ConnectionListener {
     this.connection.askFirst(wanted ? 'READONLY' : 'READWRITE').catch(() => {});
   }
 
-  /** Replaces the connections that carry commands, as each falls idle, so that the address is resolved again. */
+  /** Replaces the connections that carry commands, so that the address is resolved again. Repeated calls back off. */
   redial(): void {
-    for (const each of this.connections) if (each === this.connection || each.feed !== undefined) each.drain();
+    if (now() < this.nextRedialAt) return;
+    this.redials = now() - this.nextRedialAt > REDIAL_EPISODE_MS ? 1 : this.redials + 1;
+    this.nextRedialAt = now() + backoff(this.redials, this.settings.reconnect);
+    this.drain();
+  }
+
+  /** Ends the connections that only listen, whose owners then make new ones. */
+  redialListeners(): void {
+    for (const each of this.others) if (each.intercept !== undefined) each.drain();
   }
 
   /** Ends its connections: at once, or when what is in flight has been answered. */
   close(graceful: boolean): void {
     this.closed = true;
-    if (graceful) this.redial();
+    if (graceful) this.drain();
     else for (const connection of this.connections) connection.destroy();
   }
 
   async vet(connection: Connection): Promise<void> {
+    await this.confirm(connection);
     if (this.replicaReads) connection.askFirst('READONLY').catch(() => {});
     await this.owner.vet?.(this, connection);
   }
 
+  /** A client that only listens or reads hears of no demotion, unless it asks. */
+  probe(connection: Connection): Promise<void> | undefined {
+    const { role, protocol } = connection.greeting!;
+    if (!this.pings || this.role !== 'primary' || role === undefined) return undefined;
+    return connection.askFirst(protocol === 3 ? 'HELLO' : 'ROLE').then((reply) => {
+      const said = protocol === 3 ? fieldsOf(reply).role : Array.isArray(reply) ? reply[0] : undefined;
+      if (roleOf(said) === 'replica' && this.role === 'primary') this.owner.onStepDown?.(this);
+    });
+  }
+
   onOpen(): void {
     const recovered = this.lastError !== undefined;
-    this.lastError = undefined;
+    this.lastError = this.absentSince = undefined;
     this.owner.onConnect?.(this, recovered);
   }
 
@@ -147,14 +199,32 @@ export class Node implements ConnectionListener {
   }
 
   onClose(error: SlotwiseError, wasReady: boolean): void {
-    const { silent, served, openedAt } = this.connection!;
-    this.connection = undefined;
+    const { presumedLost, unreachable } = this.connection!;
+    this.connection = this.unconfirmed = undefined;
     this.lastError = error;
-    if (served || (wasReady && now() - openedAt > this.settings.reconnect.maxDelay)) this.failures = 0;
-    this.nextAttemptAt = now() + backoff(++this.failures, this.settings.reconnect);
-    // A blocked connection cannot be pinged, so it shares the fate of the one that can.
-    if (silent) for (const each of this.connections) if (each.feed !== undefined) each.destroy(error);
+    this.absentSince = unreachable ? (this.absentSince ?? now()) : undefined;
+    // Where the server will not tell of its connections, one that is blocked shares the fate of the one that can be pinged.
+    if (presumedLost) for (const each of this.others) if (each.feed !== undefined) each.destroy(error);
     if (this.staysConnected && !this.closed) this.connect();
     this.owner.onClose?.(this, error, wasReady);
+  }
+
+  private drain(): void {
+    for (const each of this.connections) if (each === this.connection || each.feed !== undefined) each.drain();
+  }
+
+  /** A server that is busy or loading cannot say who it is. An operator can still reach it, by its address. */
+  private async confirm(connection: Connection): Promise<void> {
+    try {
+      await this.owner.identify?.(this, connection);
+      if (this.unconfirmed === undefined) return;
+      this.unconfirmed = undefined;
+      this.owner.onChange?.();
+    } catch (error) {
+      if (!(error instanceof PassingRefusal) || connection.closed) throw error;
+      this.unconfirmed = error;
+      const again = (): void => void this.confirm(connection).catch((cause: Error) => connection.destroy(cause));
+      after(CONFIRM_AGAIN_MS, again);
+    }
   }
 }

@@ -3,6 +3,7 @@ import type { Connection } from '../connection/connection.js';
 import type { Node } from './node.js';
 import { after, now } from '../runtime/clock.js';
 import { anyOf } from '../runtime/random.js';
+import { isPassing } from '../connection/passing.js';
 
 const BENCH_MS = 1000;
 const RECHECK_SYNC_MS = 250;
@@ -11,11 +12,14 @@ const NEVER_SYNCED = /^master_link_down_since_seconds:-1/m;
 /** Keeps a replica that refused a read out of the choice for a while. */
 export function bench(replica: Node): void {
   replica.benchedUntil = now() + BENCH_MS;
+  // Its READONLY may have been refused too, so the next read brings another.
+  replica.serveReplicaReads(false);
 }
 
 /** A replica that has just started refuses nothing: until its first sync, it answers that no key exists. */
 export async function checkSync(replica: Node, connection: Connection): Promise<void> {
-  replica.unsynced = NEVER_SYNCED.test(String(await connection.askFirst('INFO', 'replication')));
+  const info = await connection.askFirst('INFO', 'replication');
+  replica.unsynced = isPassing(info) || NEVER_SYNCED.test(String(info));
   if (replica.unsynced) after(RECHECK_SYNC_MS, () => checkSync(replica, connection).catch(() => {}));
 }
 
@@ -47,7 +51,7 @@ export function chooseReader(
     return anyOf(fit.filter(near)) ?? all.find(near) ?? anyOf(fit) ?? primary;
   }
   primary?.keepConnected(true);
-  const latency = (node: Node): number => (node.ready ? node.connection!.latency : Infinity);
+  const latency = (node: Node): number => (node.ready ? node.connection!.liveness.latency : Infinity);
   return (
     all.reduce<Node | undefined>((best, node) => (best && latency(best) < latency(node) ? best : node), undefined) ??
     primary

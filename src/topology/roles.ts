@@ -4,12 +4,16 @@ import type { Node } from './node.js';
 import { isPermanent } from '../connection/failures.js';
 import { ConnectionError } from '../errors.js';
 import { firstSuccess } from './first-success.js';
+import { requireAnswers } from '../connection/passing.js';
 
 /** The server's present role, or undefined where the user may not ask. HELLO needs no permission. */
 export async function askRole(connection: Connection): Promise<Greeting['role']> {
-  if (connection.greeting!.protocol === 3) return roleOf(fieldsOf(await connection.askFirst('HELLO')).role);
-  const [role, info] = await Promise.all([connection.askFirst('ROLE'), connection.askFirst('INFO', 'replication')]);
-  return roleOf(Array.isArray(role) ? role[0] : /^role:(\w+)/m.exec(String(info))?.[1]);
+  const asked = connection.greeting!.protocol === 3 ? [['HELLO']] : [['ROLE'], ['INFO', 'replication']];
+  const [first, info] = await Promise.all(asked.map((words) => connection.askFirst(...words)));
+  const stated = info === undefined ? fieldsOf(first).role : Array.isArray(first) ? first[0] : undefined;
+  const role = roleOf(stated ?? /^role:(\w+)/m.exec(String(info))?.[1]);
+  if (role === undefined) requireAnswers(first, info);
+  return role;
 }
 
 /** Resolves when one of the primaries that `source` announced answers, and explains the usual mistake if none does. */

@@ -3,14 +3,15 @@ import { fieldsOf, permissionError } from '../connection/handshake.js';
 import { Subscriber } from '../connection/subscriber.js';
 import { ConfigError } from '../errors.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
-import { backoff } from '../runtime/random.js';
 import type { Node } from './node.js';
+import { isPassing, requireAnswers } from '../connection/passing.js';
 
 const EVENTS = [
   '+switch-master',
   '+selected-slave',
   '+promoted-slave',
   '-failover-abort-slave-timeout',
+  '+monitor',
   '+slave',
   '+sdown',
   '-sdown',
@@ -52,12 +53,13 @@ function listingsOf(reply: Frame): Listing[] {
 /** One sentinel: a connection for questions, and one for its events. */
 export class SentinelPeer {
   report: Report | undefined = undefined;
+  reportedAt = 0;
   /** When it last answered, or was vouched for by another. */
   lastSeen = 0;
   /** Settles when the present attempt to subscribe does. */
   subscribed: Promise<unknown> = Promise.resolve();
   private subscriber: Subscriber | undefined = undefined;
-  private failures = 0;
+  private interrupted = false;
   private closed = false;
 
   /** `onEvent` hears only of this group. It is called without an event when some may have been missed. */
@@ -80,6 +82,7 @@ export class SentinelPeer {
       ...replies,
       this.node.id ?? connection.ask('SENTINEL', 'MYID'),
     ]);
+    requireAnswers(state, primary, replicas, sentinels);
     if (typeof id === 'string') this.node.id = id;
     if (primary instanceof ErrorFrame) {
       if (primary.code === 'NOPERM')
@@ -116,8 +119,8 @@ export class SentinelPeer {
 
   private listen(): void {
     const onClose = (): void => {
-      if (this.closed) return;
-      this.failures++;
+      if (this.closed || this.node.closed) return;
+      this.interrupted = true;
       this.listen();
     };
     const onMessage = (_: unknown, event: unknown, __: unknown, message: unknown): void => {
@@ -126,15 +129,15 @@ export class SentinelPeer {
       if (name === this.master) this.onEvent(event as SentinelEvent, words);
     };
     const { node } = this;
-    const delay = backoff(this.failures + 1, node.settings.reconnect);
     const onError = (error: Error): void => node.onError(error);
-    const subscriber = new Subscriber((listener) => node.dial(listener, delay), { onMessage, onClose, onError });
+    const subscriber = new Subscriber((listener) => node.dial(listener), { onMessage, onClose, onError });
     this.subscriber = subscriber;
     // Where subscribing is not allowed, polling does the work alone.
     this.subscribed = Promise.all(EVENTS.map((event) => subscriber.change('subscribe', event))).then(
-      () => {
-        if (this.failures > 0) this.onEvent();
-        this.failures = 0;
+      (refusals) => {
+        const passing = refusals.find(isPassing);
+        if (passing !== undefined) subscriber.connection.destroy(new Error(passing.text));
+        else if (this.interrupted) this.onEvent();
       },
       () => {},
     );

@@ -26,8 +26,10 @@ export class SentinelTopology extends SingleShard implements Topology {
   private readonly sentinels = new Map<Node, SentinelPeer>();
   private readonly asking = new Set<SentinelPeer>();
   private epoch = -1;
-  /** When a sentinel last named the present primary, or its connection last worked. */
-  private trustedAt = 0;
+  /** When the present primary was adopted, when a sentinel last named it, and when it was last seen to work. */
+  private switchedAt = 0;
+  private namedAt = 0;
+  private usableAt = 0;
   private saidReplica = false;
   private cancelHold: Cancel | undefined = undefined;
   private closed = false;
@@ -68,6 +70,14 @@ export class SentinelTopology extends SingleShard implements Topology {
   }
 
   async verify(node: Node, connection: Connection): Promise<void> {
+    // The connection may have been lost to a failover of which no event has told.
+    if (node === this.primary && node.lastError !== undefined) {
+      const reachable = [...this.sentinels.values()].filter((sentinel) => sentinel.node.usable);
+      await settleWithin(
+        reachable.map((sentinel) => this.poll(sentinel)),
+        STRAGGLER_WAIT_MS,
+      );
+    }
     if (node !== this.primary) return;
     this.saidReplica = (connection.greeting!.role ?? (await askRole(connection))) === 'replica';
     if (this.saidReplica) throw new Error('the sentinels name it as the primary, but it is a replica');
@@ -116,23 +126,31 @@ export class SentinelTopology extends SingleShard implements Topology {
     const report = await sentinel.ask();
     if (this.closed) return;
     sentinel.report = report;
-    sentinel.lastSeen = now();
+    sentinel.lastSeen = sentinel.reportedAt = now();
     this.learnSentinels(report.sentinels);
     if (this.isPrimary(report.primary)) this.epoch = Math.max(this.epoch, report.epoch ?? 0);
     else if (this.outranks(report)) this.switchTo(report.primary, report.epoch ?? 0);
     else return;
-    this.trustedAt = now();
+    this.namedAt = now();
     if (report.replicas !== undefined) this.setReplicas(report.replicas);
     this.nodes.owner.onChange();
   }
 
   private outranks(report: Report): boolean {
     if (this.primary === undefined || (report.epoch ?? -1) > this.epoch) return true;
-    if (this.primary.usable) {
-      this.trustedAt = now();
-      return false;
-    }
-    return report.epoch === undefined || report.epoch === this.epoch || now() - this.trustedAt > REBUILT_AFTER_MS;
+    const address = this.nodes.addressOf(report.primary);
+    const peers = [...this.sentinels.values()];
+    const agreeing = peers.filter(
+      (peer) =>
+        peer.report && peer.reportedAt >= this.switchedAt && this.nodes.addressOf(peer.report.primary) === address,
+    );
+    // A group that was set up anew starts its epochs again, so then only the sentinels' agreement can tell.
+    if (agreeing.length === peers.length) return true;
+    const disowned = now() - this.namedAt > REBUILT_AFTER_MS;
+    if (disowned && 2 * agreeing.length > peers.length) return true;
+    if (this.primary.usable) this.usableAt = now();
+    const sameEpoch = report.epoch === undefined || report.epoch === this.epoch;
+    return !this.primary.usable && (sameEpoch || (disowned && now() - this.usableAt > REBUILT_AFTER_MS));
   }
 
   private isPrimary(endpoint: Endpoint): boolean {
@@ -143,6 +161,7 @@ export class SentinelTopology extends SingleShard implements Topology {
     const old = this.primary;
     const primary = (this.primary = this.nodes.announced(endpoint));
     this.epoch = epoch;
+    this.switchedAt = this.namedAt = now();
     primary.role = 'primary';
     primary.down = primary.unfit = false;
     this.replicas = this.replicas.filter((node) => node !== primary);
@@ -207,6 +226,7 @@ export class SentinelTopology extends SingleShard implements Topology {
       this.releaseWrites();
       this.nodes.owner.onChange();
     });
+    this.nodes.owner.onChange();
   }
 
   private releaseWrites(): void {

@@ -5,6 +5,7 @@ import { ConfigError, ProtocolError } from '../errors.js';
 import { parseNodeAddress, parseNodeTable } from '../protocol/node-table.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import { SLOT_COUNT } from './key-slot.js';
+import { requireAnswers } from '../connection/passing.js';
 
 /** A cluster node as one node describes it. */
 export interface Member {
@@ -64,9 +65,11 @@ export function parseSlotMap(slots: Frame, nodes: Frame, askedHost: string): Mem
   for (const range of slots) {
     const [first, last, owner, ...replicas] = Array.isArray(range) ? range : [];
     if (typeof first !== 'number' || typeof last !== 'number' || first < 0 || last >= SLOT_COUNT) throw malformed();
+    // A member whose address is unknown has port 0. Its slots have no owner that can be dialled.
+    if (Array.isArray(owner) && owner[1] === 0) continue;
     const primary = add(owner, undefined);
     primary.slots.push([first, last]);
-    for (const replica of replicas) add(replica, primary.id);
+    for (const replica of replicas) if (!Array.isArray(replica) || replica[1] !== 0) add(replica, primary.id);
   }
   if (typeof nodes === 'string') addNodeLines(members, nodes, askedHost);
   return [...members.values()];
@@ -80,7 +83,7 @@ function addNodeLines(members: Map<string, Member>, text: string, askedHost: str
   for (const { id, host: ip, port, hostname, flags, primaryId, configEpoch: epoch } of lines) {
     let member = members.get(id);
     if (member === undefined) {
-      if (flags.includes('handshake') || flags.includes('noaddr')) continue;
+      if (flags.includes('handshake') || flags.includes('noaddr') || port === 0) continue;
       const replica = flags.includes('slave');
       const host = (prefersNames && hostname) || ip || askedHost;
       const listed = {
@@ -104,6 +107,7 @@ function malformed(): ProtocolError {
 export async function fetchSlotMap(connection: Connection, askedHost: string): Promise<Member[]> {
   const { address } = connection;
   const [slots, nodes] = await Promise.all([connection.ask('CLUSTER', 'SLOTS'), connection.ask('CLUSTER', 'NODES')]);
+  requireAnswers(slots, nodes);
   if (!(slots instanceof ErrorFrame)) return parseSlotMap(slots, nodes, askedHost);
   const standalone = (connection.greeting?.mode ?? 'cluster') !== 'cluster' || /support disabled/.test(slots.text);
   if (standalone)
@@ -111,4 +115,20 @@ export async function fetchSlotMap(connection: Connection, askedHost: string): P
   if (slots.code === 'NOPERM') throw permissionError(address, '+cluster|slots', 'finding the cluster');
   const message = `${address} refused CLUSTER SLOTS: ${slots.text}`;
   throw slots.code === 'ERR' ? new ConfigError(message, { address }) : new Error(message);
+}
+
+/** The ids of a cluster's members, by which its nodes are told from those of another at the same addresses. */
+export class ClusterIdentity {
+  private readonly ids: Set<string>;
+  private readonly needed: number;
+
+  constructor(members: readonly Member[]) {
+    this.ids = new Set(members.map(({ id }) => id));
+    // One is too few where more can be had: a node that leaves keeps its id, and may join another cluster.
+    this.needed = members.filter(({ slots }) => slots.length > 0).length > 2 ? 2 : 1;
+  }
+
+  matches(members: readonly Member[]): boolean {
+    return members.filter(({ id }) => this.ids.has(id)).length >= this.needed;
+  }
 }

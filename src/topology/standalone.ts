@@ -10,6 +10,7 @@ export class StandaloneTopology extends SingleShard implements Topology {
   readonly kind = 'standalone';
   readonly refresher = new Refresher(async () => {}, Infinity);
   private everPrimary = false;
+  private onReplica = false;
 
   constructor(nodes: NodeSet) {
     super();
@@ -22,13 +23,17 @@ export class StandaloneTopology extends SingleShard implements Topology {
     this.verify(this.primary!, connection);
   }
 
-  verify(_: Node, connection: Connection): void {
-    this.everPrimary ||= connection.greeting!.role !== 'replica';
+  verify(node: Node, connection: Connection): void {
+    const primary = connection.greeting!.role !== 'replica';
+    this.everPrimary ||= primary;
+    if (primary && this.onReplica) node.redialListeners();
+    this.onReplica = !primary;
   }
 
-  // Someone who connects to a replica on purpose should hear READONLY at once.
-  onDemoted(node: Node): boolean {
-    if (this.everPrimary) node.redial();
+  // Someone who connects to a replica on purpose should hear READONLY at once. The name may have moved on all the same.
+  onDemoted(node: Node, refusedWrite: boolean): boolean {
+    this.onReplica = true;
+    if (this.everPrimary || refusedWrite) node.redial();
     return this.everPrimary;
   }
 }

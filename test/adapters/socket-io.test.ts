@@ -14,9 +14,9 @@ const ADAPTERS = Object.entries({ classic: createAdapter, sharded: createSharded
 /** A socket.io server with one browser connected to it. */
 async function site(redis: Client, adapter: any) {
   const onError = vi.fn();
-  const link = socketIoClient(redis, { onError });
+  const bridge = socketIoClient(redis, { onError });
   const http = createServer().listen(0, '127.0.0.1');
-  const io = new Server(http, { adapter: adapter(link, link) });
+  const io = new Server(http, { adapter: adapter(bridge, bridge) });
   await once(http, 'listening');
   const arrived = once(io, 'connection');
   const browser = dial(`http://127.0.0.1:${http.address().port}`, { transports: ['websocket'], reconnection: false });
@@ -24,12 +24,12 @@ async function site(redis: Client, adapter: any) {
   browser.onAny((...event) => heard.push(event));
   onTestFinished(() => (browser.close(), io.close()));
   const [socket] = await arrived;
-  return { io, link, browser, socket, heard, onError };
+  return { io, bridge, browser, socket, heard, onError };
 }
 
 async function pair(redis: Client, adapter: unknown) {
   const [a, b] = [await site(redis, adapter), await site(redis, adapter)];
-  await Promise.all([a.link.ready(), b.link.ready()]);
+  await Promise.all([a.bridge.ready(), b.bridge.ready()]);
   return [a, b];
 }
 
@@ -52,7 +52,7 @@ withReplicas('socketIoClient', (context) => {
       b.socket.leave('left');
       b.socket.leave(rooms[0]);
       b.socket.join(rooms[0]);
-      await b.link.ready();
+      await b.bridge.ready();
       for (const room of ['left', ...rooms]) a.io.to(room).emit(room);
       await expect.poll(() => b.heard.flat().sort()).toEqual(rooms.sort());
       expect(b.onError).not.toHaveBeenCalled();
@@ -115,6 +115,6 @@ it.each(ADAPTERS)('serves local browsers while Redis is down, and subscribes whe
   await expect.poll(() => a.onError.mock.calls.map(([error]) => error.command).join()).toContain('PUBSUB');
 
   await server.node.restart();
-  await b.link.ready();
+  await b.bridge.ready();
   await expect.poll(() => (a.io.emit('remote'), b.heard.flat()), { interval: 200 }).toContain('remote');
 });

@@ -1,8 +1,9 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { startServer } from 'slotwise/testing';
+import { platform } from '../../src/runtime/platform.js';
 import { backoff } from '../../src/runtime/random.js';
 import { at, failureOf, open, proxyTo } from './support.js';
 
@@ -33,6 +34,10 @@ it('joins the commands of one tick into few writes, in order', async () => {
 it('stops writing while the server does not read, and what it held back can be withdrawn', async () => {
   const { redis, socket } = await openWithSocket();
   const valueOf = (n: number) => String(n).padEnd(10_000, '.');
+  // After a pause of this process, as on a busy machine, nothing at all would be written to a frozen server.
+  const clock = vi.spyOn(platform, 'now').mockReturnValue(platform.now());
+  onTestFinished(() => clock.mockRestore());
+  await redis.ping();
   await server.node.freeze();
   onTestFinished(() => server.node.resume());
   const writes = Array.from({ length: 4000 }, (_, n) => redis.set(`k${n}`, valueOf(n)));

@@ -1,14 +1,9 @@
-import { setTimeout } from 'node:timers';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import type { Credentials, CredentialsProvider } from 'slotwise';
 import { keepLoggedIn } from '../../src/connection/credentials.js';
+import { platform } from '../../src/runtime/platform.js';
 import { at, expectQuickFailure, linksNamed, open } from '../connection/support.js';
 import { calm } from './support.js';
-
-vi.mock('node:timers', async (original) => {
-  const timers = await original<typeof import('node:timers')>();
-  return { ...timers, setTimeout: vi.fn(timers.setTimeout) };
-});
 
 let server: Awaited<ReturnType<typeof calm.standalone>>;
 beforeAll(async () => {
@@ -99,10 +94,11 @@ it.each([
 ])('plans the renewal of a token that lasts %s', (_, life, delays) => {
   const now = vi.spyOn(Date, 'now').mockReturnValue(0);
   const first = { password: 'token', expiresAt: life };
-  vi.mocked(setTimeout).mockClear();
+  const setTimer = vi.spyOn(platform, 'setTimer');
   keepLoggedIn(vi.fn(), 'node', () => first, first, vi.fn())();
   now.mockRestore();
-  expect(vi.mocked(setTimeout).mock.calls.map(([, delay]) => delay)).toEqual(delays);
+  expect(setTimer.mock.calls.map(([, delay]) => delay)).toEqual(delays);
+  setTimer.mockRestore();
 });
 
 it('goes on renewing after a call of the provider that never returns', async () => {

@@ -14,7 +14,6 @@ import { bytesOf, type View } from '../view.js';
 import { specOf } from '../../commands/registry.js';
 import type { CommandSpec } from '../../commands/spec.js';
 import type { CommandHead } from '../../delivery/command.js';
-import { now } from '../../runtime/clock.js';
 import { platform } from '../../runtime/platform.js';
 
 /** What `cacheStats()` gives. The counts run from the client's start. */
@@ -70,7 +69,7 @@ export class Cache {
   private readonly store: CacheStore;
   /** For each command: a table for each decoding mode, twice, because a lone text key is its own signature. */
   private readonly tables = new Map<CommandSpec, Table[]>();
-  /** Scripts in flight that declared no keys, and so may be writing any. */
+  /** Scripts and unknown commands in flight that declared no keys, and so may be writing any. */
   private blindWrites = 0;
   /** The event loop's next turn, and when the first hit before it was served. */
   private nextTurn: Promise<void> | undefined = undefined;
@@ -137,7 +136,7 @@ export class Cache {
       const keys = keysOf(procedure, args);
       for (const key of keys) names.push(nameOf(key));
       everything ||= EMPTIES_DATABASE.test(procedure.name);
-      blind ||= procedure.script && keys.length === 0;
+      blind ||= (procedure.script && keys.length === 0) || procedure.spec.keysUnknown;
     }
     everything ||= blind && elsewhere;
     const forget = (): void => (everything ? this.clear() : names.forEach((name) => this.store.dropKey(name)));
@@ -172,8 +171,8 @@ export class Cache {
   private isHit(entry: Entry): boolean {
     if (entry.waiters !== undefined) return false;
     const connection = entry.connection!;
-    const time = now();
-    if (connection.silent || connection.closed || entry.expiresAt <= time) {
+    const time = platform.now();
+    if (connection.closed || !connection.liveness.isFresh(time) || entry.expiresAt <= time) {
       this.store.drop(entry);
       return false;
     }
@@ -223,7 +222,7 @@ export class Cache {
 
   /** The read, and behind it a PTTL for each key. They serve every waiter, so no one caller's deadline ends them. */
   private fillFor(entry: Entry, first: Request, keys: Argument[]): Request[] {
-    const askedAt = now();
+    const askedAt = platform.now();
     const connections = new Set<Connection | undefined>();
     let remaining = 1 + keys.length;
     let reply: Frame = null;

@@ -61,13 +61,13 @@ export class Dispatcher implements Services {
     const view = request.view as View;
     const { router, entrance, lookups, cache } = this;
     const { soleKey } = procedure.spec;
-    // What the steps come to for a plain command with one key.
-    if (procedure.ordinary && view.direct && soleKey >= 0 && soleKey < request.args.length) {
-      if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[soleKey]!));
-      return dispatchKeyed(request, procedure, view, this);
-    }
-    const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache };
     try {
+      // What the steps come to for a plain command with one key.
+      if (procedure.ordinary && view.direct && soleKey >= 0 && soleKey < request.args.length) {
+        if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[soleKey]!));
+        return dispatchKeyed(request, procedure, view, this);
+      }
+      const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache };
       for (const step of procedure.steps) if (step(call)) return;
       router.dispatch(request);
     } catch (error) {

@@ -1,24 +1,26 @@
 import { specFromCommandInfo, specOf } from '../../commands/registry.js';
 import type { CommandSpec } from '../../commands/spec.js';
 import { Request } from '../../delivery/request.js';
-import { ReplyError } from '../../errors.js';
-import type { Reply } from '../../protocol/reply.js';
+import { ReplyError, TimeoutError } from '../../errors.js';
+import { ErrorFrame, type Reply } from '../../protocol/reply.js';
 import type { Router } from '../../delivery/router.js';
 import { Procedure } from './procedure.js';
 import { View } from '../view.js';
 import { now } from '../../runtime/clock.js';
+import { isPassing } from '../../connection/passing.js';
 
 // Every later command waits for a look-up, to keep its place in the order.
 const LOOKUP_TIMEOUT_MS = 1000;
 // A module may be loaded, or a permission granted, later.
 const RETRY_MISS_AFTER_MS = 30_000;
 const RETRY_SILENCE_AFTER_MS = 1000;
+const RETRY_REFUSAL_AFTER_MS = 50;
 const MAX_REMEMBERED = 10_000;
 
 interface Finding {
   readonly spec: CommandSpec;
-  /** False when the server did not describe it, so that the keys are unknown. */
-  readonly described: boolean;
+  /** Set when the look-up failed for the moment. It makes the error for a command that cannot do without. */
+  readonly failure: ((command: string) => Error) | undefined;
   readonly expiresAt: number;
 }
 
@@ -50,8 +52,27 @@ export class Lookups {
     });
     const info = Array.isArray(reply) && Array.isArray(reply[0]) ? reply[0] : null;
     if (this.findings.size >= MAX_REMEMBERED) this.findings.clear();
-    const silent = reply instanceof Error && !(reply instanceof ReplyError);
-    const expiresAt = info === null ? now() + (silent ? RETRY_SILENCE_AFTER_MS : RETRY_MISS_AFTER_MS) : Infinity;
-    this.findings.set(name, { spec: specFromCommandInfo(name, info), described: info !== null, expiresAt });
+    const lasting = reply instanceof ReplyError && !isPassing(new ErrorFrame(reply.serverMessage));
+    const passing = reply instanceof Error && !lasting;
+    const failure = (command: string): Error => {
+      const message = `${command} was not sent: its keys could not be looked up. ${(reply as Error).message}`;
+      const details = { command, outcome: 'not-run', cause: reply } as const;
+      return reply instanceof ReplyError
+        ? new ReplyError(reply.code, message, details)
+        : new TimeoutError(message, details);
+    };
+    this.findings.set(name, {
+      spec: specFromCommandInfo(name, info),
+      failure: passing ? failure : undefined,
+      expiresAt:
+        info === null
+          ? now() +
+            (!passing
+              ? RETRY_MISS_AFTER_MS
+              : reply instanceof ReplyError
+                ? RETRY_REFUSAL_AFTER_MS
+                : RETRY_SILENCE_AFTER_MS)
+          : Infinity,
+    });
   }
 }

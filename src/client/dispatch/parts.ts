@@ -167,6 +167,7 @@ export function fanOut(request: Request, { to, merge, anySucceeds }: FanOut, rou
   parts.requests.forEach((part, at) => {
     const node = nodes[at]!;
     const shard = shards[at];
+    if (request.particulars.pool !== undefined) part.borrowFrom(request.particulars.pool);
     if (shard === undefined) {
       part.pinTo(node);
       stops.push(leaveOutWhenDown(part, node, at));

@@ -13,33 +13,37 @@ import type { Call } from './steps.js';
 
 export type CallProcedure = Procedure<Call>;
 
-/** By a command's first word: what it needs beyond the steps that all commands have. */
-const OWN_STEPS: Partial<Record<string, Step<Call>>> = {
-  WAIT: step.awaitReplicas,
-  WAITAOF: step.awaitReplicas,
-  SHUTDOWN: step.expectHangUp,
-  SENTINEL: step.aimAtSentinel,
+/** By a command's name or first word: what it needs beyond the steps that all commands have. */
+const OWN_STEPS: Partial<Record<string, Step<Call>[]>> = {
+  WAIT: [step.awaitReplicas],
+  WAITAOF: [step.awaitReplicas],
+  SHUTDOWN: [step.expectHangUp, step.bypassIfStuck],
+  SENTINEL: [step.aimAtSentinel],
+  'SCRIPT KILL': [step.bypassScripts],
+  'FUNCTION KILL': [step.bypassScripts],
+  'FUNCTION STATS': [step.bypassIfStuck],
 };
 
 export function procedureFor(
   spec: CommandSpec,
   traits?: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing'>>,
 ): CallProcedure {
-  const own = OWN_STEPS[spec.words[0]!];
+  const own = OWN_STEPS[spec.name] ?? OWN_STEPS[spec.words[0]!];
   const steps = [
     step.pinToView,
     step.findKeys,
     step.findSlot,
-    own,
+    ...(own ?? []),
     spec.blockTime && step.noteBlockTime,
     spec.fanOut === undefined && step.joinSession,
     spec.blockTime && step.borrowToBlock,
     step.routeByKeys,
     step.tellCache,
     spec.fanOut && step.sendToAll,
+    spec.keysUnknown && step.routeByGuess,
   ].filter((each) => typeof each === 'function');
   const ordinary = !(own ?? spec.fanOut ?? spec.blockTime ?? spec.refusal);
-  return new Procedure(spec, steps, { ...traits, ordinary, endless: own === step.awaitReplicas });
+  return new Procedure(spec, steps, { ...traits, ordinary, endless: own?.includes(step.awaitReplicas) });
 }
 
 const builtIn = new Map<string, CallProcedure>();
@@ -63,7 +67,15 @@ export function unknownProcedure(name: string): CallProcedure {
   return new Procedure(specFromCommandInfo(name, null), UNKNOWN_STEPS);
 }
 
-const TRANSACTION_STEPS = [lookUp, step.pinToView, prepareTransaction, step.findSlot, step.joinSession, step.tellCache];
+const TRANSACTION_STEPS = [
+  lookUp,
+  step.pinToView,
+  prepareTransaction,
+  step.findSlot,
+  step.joinSession,
+  step.tellCache,
+  step.routeByGuess,
+];
 const transactions = new Map<string, CallProcedure>();
 
 export function transactionProcedure(mode: number, retryable = false): CallProcedure {
@@ -89,8 +101,9 @@ const foundProcedures = new WeakMap<CommandSpec, CallProcedure>();
 function descriptionOf(procedure: CallProcedure, { lookups, view }: Call): CallProcedure {
   if (procedure.steps !== UNKNOWN_STEPS) return procedure;
   const { name } = procedure;
-  const { spec, described } = lookups.find(name)!;
-  if (!described && view.settings.keyPrefix !== undefined) {
+  const { spec, failure } = lookups.find(name)!;
+  if (spec.keysUnknown && view.settings.keyPrefix !== undefined) {
+    if (failure !== undefined) throw failure(name);
     const message = `${name} was not sent: keyPrefix needs its keys, and COMMAND INFO did not describe it. State them with defineCommand.`;
     throw new ArgumentError(message, { command: name });
   }

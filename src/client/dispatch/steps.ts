@@ -3,7 +3,7 @@ import type { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
 import { RoutingError, toError } from '../../errors.js';
 import type { Argument } from '../../protocol/reply.js';
-import { NO_SLOT } from '../../topology/key-slot.js';
+import { NO_SLOT, slotOf } from '../../topology/key-slot.js';
 import { commonSlot, keysOf, withPrefix } from '../arguments.js';
 import type { Cache } from '../cache/cache.js';
 import type { View } from '../view.js';
@@ -57,6 +57,27 @@ export function expectHangUp({ request }: Call): void {
   request.expectHangUp();
 }
 
+/** On the shared connection it would wait behind the very script that it is meant to stop. */
+export function bypassScripts({ request }: Call): void {
+  request.borrowFrom('rescue');
+}
+
+/** The same, for a command that is better off in order for as long as the shared connection answers. */
+export function bypassIfStuck({ request, router }: Call): void {
+  if (router.route(request)?.connection?.silent === true) request.borrowFrom('rescue');
+}
+
+/** Where the server will not say which arguments are keys, any of them may be one. */
+export function routeByGuess({ request, view, router }: Call): boolean {
+  const commands = [request, ...request.particulars.commands].filter(
+    ({ head }) => (head as Procedure).spec.keysUnknown,
+  );
+  const cluster = router.directory.topology.kind === 'cluster';
+  if (commands.length === 0 || !cluster || view.address !== undefined || request.slot !== NO_SLOT) return false;
+  router.dispatchAcross(request, new Set(commands.flatMap(({ args }) => args.map(slotOf))));
+  return true;
+}
+
 export function awaitReplicas({ request, router }: Call): boolean {
   const limit = waitTime(request);
   if (limit === undefined) return false;
@@ -77,7 +98,8 @@ export function noteBlockTime({ request, procedure }: Call): void {
 
 /** Keys that the watching connection cannot serve take the ordinary path, except in a transaction. */
 export function joinSession({ request, keys, view: { session }, cache }: Call): boolean {
-  if (session === undefined || request.particulars.pinned?.role === 'sentinel') return false;
+  if (session === undefined || request.particulars.pool === 'rescue' || request.particulars.pinned?.role === 'sentinel')
+    return false;
   if (request.head.framing !== 'transaction' && !session.serves(keys)) return false;
   if (request.head.framing === 'transaction' && session.slot !== NO_SLOT)
     commonSlot('MULTI', [session.keys[0]!, ...keys]);

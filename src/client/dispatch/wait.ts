@@ -13,6 +13,7 @@ import { Procedure } from './procedure.js';
 import type { View } from '../view.js';
 import { now, sleep } from '../../runtime/clock.js';
 import type { CommandName } from '../../commands/facts.generated.js';
+import { isPassing } from '../../connection/passing.js';
 
 // From Redis 7.2 the server's WAIT counts only the writes of the connection that sends it, and a client has several,
 // some of them gone. So WAIT compares the replicas' offsets in INFO with the primary's, which covers every write and
@@ -94,7 +95,9 @@ export class Wait {
     const { topology } = this.router.directory;
     const pinned = this.request.particulars.pinned;
     if (pinned !== undefined) return [{ primary: pinned, replicas: [], slots: [] }];
-    return topology.shards().filter((shard) => topology.kind !== 'cluster' || shard.slots.length > 0);
+    const written = ({ slots, primary }: Shard): boolean =>
+      slots.length > 0 || this.router.destinationOf(primary).imported;
+    return topology.shards().filter((shard) => topology.kind !== 'cluster' || written(shard));
   }
 
   private isOver(counts: number[]): boolean {
@@ -113,7 +116,7 @@ export class Wait {
       return [readInfo(reply), connection];
     };
     const [first, firstConnection] = await inspect().catch((error: unknown) => {
-      if (error instanceof ReplyError) return [];
+      if (error instanceof ReplyError && !isPassing(new ErrorFrame(error.serverMessage))) return [];
       throw error;
     });
     const offset = first?.master_repl_offset;

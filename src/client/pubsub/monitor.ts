@@ -8,6 +8,7 @@ import { type BufferOptions, checkBufferOptions, Inbox } from './inbox.js';
 import { onAbort } from '../signals.js';
 import type { View } from '../view.js';
 import { after, type Cancel } from '../../runtime/clock.js';
+import { isPassing } from '../../connection/passing.js';
 
 /** A command that a node ran. */
 export interface MonitorLine<Text = string> {
@@ -109,6 +110,7 @@ class Monitoring<Text> implements Follower {
     const connection = node.dial({ intercept, onClose });
     this.connections.set(node, connection);
     const reply = await connection.ask('MONITOR');
+    if (isPassing(reply)) connection.destroy(new Error((reply as ErrorFrame).text));
     if (reply instanceof ErrorFrame)
       throw new ReplyError(reply.code, reply.text, { command: 'MONITOR', address, outcome: 'not-run' });
   }

@@ -2,12 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import type { Node } from '../../topology/node.js';
 import type { Request } from '../../delivery/request.js';
 import { Subscriber, type SubscribeVerb } from '../../connection/subscriber.js';
-import { ReplyError } from '../../errors.js';
+import { ClosedError, ReplyError } from '../../errors.js';
 import type { ErrorFrame } from '../../protocol/reply.js';
 import { after, type Cancel, settleWithin } from '../../runtime/clock.js';
 import { backoff } from '../../runtime/random.js';
 import { NO_SLOT, slotOf } from '../../topology/key-slot.js';
 import type { SharedClient, Follower } from '../shared-client.js';
+import { isPassing } from '../../connection/passing.js';
 
 type Text = string | Buffer;
 
@@ -54,7 +55,8 @@ interface Member {
 }
 
 const UNSUBSCRIBE = { subscribe: 'unsubscribe', psubscribe: 'punsubscribe', ssubscribe: 'sunsubscribe' } as const;
-const PASSING_REFUSALS = /^(MOVED|ASK|TRYAGAIN|CLUSTERDOWN|LOADING|MASTERDOWN|BUSY)$/;
+// A new primary announces itself to nobody, and what it publishes locally is missed until it is found.
+const FIND_NEW_PRIMARIES_MS = 5000;
 const hubs = new WeakMap<SharedClient, SubscriptionHub>();
 
 // A lone surrogate cannot come from UTF-8, so it marks the names that are not text.
@@ -127,7 +129,10 @@ export class SubscriptionHub implements Follower {
     if (address !== undefined) return [nodes.named(address)];
     if (!cluster) return [topology.primaryFor(NO_SLOT)];
     if (verb === 'ssubscribe') return [topology.primaryFor(slotOf(name))];
-    if (everywhere(name)) return nodes.all().filter((node) => node.role === 'primary');
+    if (everywhere(name)) {
+      topology.refresher.request(FIND_NEW_PRIMARIES_MS);
+      return nodes.all().filter((node) => node.role === 'primary');
+    }
     if (this.home === undefined || this.home.closed || this.home.down || !this.rooms.has(this.home))
       this.home = topology.primaryFor(NO_SLOT);
     return [this.home];
@@ -213,7 +218,7 @@ export class SubscriptionHub implements Follower {
       outcome: 'not-run',
     } as const;
     const error = new ReplyError(refusal.code, refusal.text, details);
-    const passing = PASSING_REFUSALS.test(refusal.code);
+    const passing = refusal.code === 'MOVED' || refusal.code === 'ASK' || isPassing(refusal);
     for (const { request, interest } of seat.members) {
       const retries =
         passing &&
@@ -253,12 +258,14 @@ export class SubscriptionHub implements Follower {
           setConfirmed(seat, false);
           for (const { request } of seat.members) if (request !== undefined) request.heldUpBy(error);
         }
-        this.shared.onError(error);
+        if (!(error instanceof ClosedError)) this.shared.onError(error);
         this.retryLater();
       },
     });
     const room: Room = { node, subscriber, seats };
     this.rooms.set(node, room);
+    // The shared connection is the one that can ask whether the node is still a primary.
+    if (node.role === 'primary') node.keepConnected(true);
     return room;
   }
 

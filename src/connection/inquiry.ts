@@ -1,0 +1,60 @@
+import { toError } from '../errors.js';
+import type { Argument, Frame } from '../protocol/reply.js';
+import { platform } from '../runtime/platform.js';
+import { isPassing } from './passing.js';
+
+// CLIENT LIST counts in whole seconds of the clock, so it can be one too high.
+const IDLE_SLACK_S = 2;
+const AGE_SLACK_S = 5;
+
+/**
+ * What a second connection shows of a quiet one.
+ * - `working`: the server is reading from it, writing to it, or holding its command.
+ * - `busy`: the server cannot say now, and its load may be the reason for the quiet.
+ * - `idle`: the server has nothing to do for it. `gone`: the server does not have it.
+ * - `untold`: the server answers others but will not say, or cannot be reached at all.
+ */
+export type Evidence = 'working' | 'busy' | 'idle' | 'gone' | 'untold';
+
+export interface Witness {
+  readonly unreachable: boolean;
+  /** The server has sent it something. */
+  readonly heard: boolean;
+  ask(...args: Argument[]): Promise<Frame>;
+}
+
+/** The quiet connection. Its times are the platform's. */
+export interface Subject {
+  readonly clientId: number | undefined;
+  readonly greetedAt: number;
+  /** Set while it is blocked: when the server must last have heard from it. */
+  readonly nudgedAt: number | undefined;
+}
+
+export async function inquire(witness: Witness, subject: Subject): Promise<Evidence> {
+  const askedAt = platform.now();
+  let reply: Frame;
+  try {
+    reply = await (subject.clientId === undefined
+      ? witness.ask('PING')
+      : witness.ask('CLIENT', 'LIST', 'ID', subject.clientId));
+  } catch (error) {
+    const stalled = !witness.unreachable && (!witness.heard || /no answer|BUSY/.test(toError(error).message));
+    return stalled ? 'busy' : 'untold';
+  }
+  if (isPassing(reply)) return 'busy';
+  return typeof reply === 'string' && subject.clientId !== undefined ? judge(reply, subject, askedAt) : 'untold';
+}
+
+function judge(line: string, { greetedAt, nudgedAt }: Subject, askedAt: number): Evidence {
+  const figure = (name: string): number => Number(new RegExp(` ${name}=(\\d+)`).exec(line)?.[1] ?? 0);
+  // After a restart, or behind a name that has moved, its id may be a younger connection's.
+  const age = (askedAt - greetedAt) / 1000;
+  if (line.trim() === '' || (line.includes(' age=') && figure('age') < 0.9 * age - AGE_SLACK_S)) return 'gone';
+  if (!line.includes(' qbuf=')) return 'untold';
+  const idle = figure('idle');
+  if (/ flags=\w*b/.test(line))
+    return nudgedAt === undefined || idle <= (platform.now() - nudgedAt) / 1000 + IDLE_SLACK_S ? 'working' : 'idle';
+  const underWay = ['qbuf', 'argv-mem', 'obl', 'oll'].some((name) => figure(name) > 0);
+  return underWay && idle < IDLE_SLACK_S ? 'working' : 'idle';
+}

@@ -1,0 +1,53 @@
+import type { ErrorFrame } from '../protocol/reply.js';
+import type { Command } from './command.js';
+
+// A script can fail after it has had an effect, with any text that it likes. So its error counts as a refusal only
+// where the server must have given it before the script began, or the script could have done nothing until then.
+
+const BEFORE_RUNNING = new RegExp(
+  `^(${[
+    String.raw`(MOVED|ASK) \d+ \S*:\d+$`,
+    'TRYAGAIN Multiple keys request during rehashing',
+    'CLUSTERDOWN (The cluster is down|Hash slot not served)',
+    String.raw`LOADING \w+ is loading the dataset`,
+    'READONLY Can not run script with write flag on readonly replica',
+    'MASTERDOWN Link with MASTER is down',
+    'NOSCRIPT No matching script',
+    String.raw`BUSY \w+ is busy running`,
+    'CROSSSLOT Keys in request',
+    'NOAUTH Authentication required',
+    'NOPERM (this user has no|User .* has no|No) permissions to',
+    'ERR (unknown command|Error compiling script|Function not found)',
+  ].join('|')})`,
+);
+const WRITE_REFUSED = "READONLY You can't write against a read only replica";
+const RAISED_INSIDE = / script: \S+, on @/;
+
+export function scriptWasRefused({ text }: ErrorFrame, { head, args }: Command): boolean {
+  const words = args.map((arg) =>
+    typeof arg === 'object' ? Buffer.from(arg.length > 0 ? arg : []).toString('latin1') : String(arg),
+  );
+  // It may be returning words that it was given.
+  const opening = text.replace(/^((?:MOVED|ASK) |\S+ \S+).*/s, '$1');
+  if (words.some((word) => word.includes(opening) && (!opening.endsWith(' ') || /\b(MOVED|ASK) ['"\d]/.test(word))))
+    return false;
+  if (!text.startsWith(WRITE_REFUSED)) return BEFORE_RUNNING.test(text) && !RAISED_INSIDE.test(text);
+  const source = /^EVAL(_RO)?$/.test(head.name) ? words[0] : undefined;
+  // One that declares its flags is turned away whole. Any other runs on a replica until its first write.
+  const declaresFlags = head.name.startsWith('FCALL') || source?.startsWith('#!') === true;
+  return (declaresFlags && !RAISED_INSIDE.test(text)) || (source !== undefined && cannotPublish(source));
+}
+
+/** On a replica, publishing is the one effect that a script can have. True only if every call names another command. */
+function cannotPublish(source: string): boolean {
+  const callers = [String.raw`(?:redis|server)\.p?call`];
+  const rest = source.replace(/\blocal\s+(\w+)\s*=\s*(?:redis|server)\.p?call\b(?!\s*[("'{[])/g, (_, alias: string) => {
+    callers.push(alias);
+    return '';
+  });
+  const plainCall = new RegExp(String.raw`\b(?:${callers.join('|')})\s*\(\s*(["'])(?!s?publish\1)\w+\1\s*[,)]`, 'gi');
+  const otherUse = new RegExp(
+    String.raw`\b(?:${callers.join('|')}|(?:redis|server)(?!\.\w)|_G|getfenv|load(?:string)?)\b`,
+  );
+  return !otherUse.test(rest.replace(plainCall, '').replace(/^\s*--(?!\[).*$/gm, ''));
+}
