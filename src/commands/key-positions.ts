@@ -1,7 +1,7 @@
 import { isBytes } from '../config/checks.js';
 import type { Argument } from '../protocol/reply.js';
 import type { CommandName } from './facts.generated.js';
-import type { KeyRun } from './spec.js';
+import type { Blocking, KeyRun } from './spec.js';
 
 type Args = readonly Argument[];
 export type Positions = (args: Args) => readonly number[];
@@ -144,13 +144,23 @@ function blockTime(timeout: Argument | undefined, millisecondsPerUnit: number): 
   return time === 0 ? Infinity : time > 0 ? Math.ceil(time) : undefined;
 }
 
-type BlockTime = (args: Args) => number | undefined;
-const secondsLast: BlockTime = (args) => blockTime(args.at(-1), 1000);
-const secondsFirst: BlockTime = (args) => blockTime(args[0], 1000);
-const blockOption: BlockTime = (args) => blockTime(args[valueAt(args, 0, XREAD, 'BLOCK') ?? args.length], 1);
+/** Where a blocking command has its timeout, and in what unit. */
+function blocking(position: (args: Args) => number, millisecondsPerUnit: number): Blocking {
+  return {
+    time: (args) => blockTime(args[position(args)], millisecondsPerUnit),
+    // `$` means "from now on", so a read that is sent again would miss what came in between.
+    withTime: (args, time) =>
+      millisecondsPerUnit === 1 && args.some((arg) => wordOf(arg) === '$')
+        ? undefined
+        : args.with(position(args), Math.ceil(time) / millisecondsPerUnit),
+  };
+}
 
-/** Where each blocking command has its timeout. */
-export const BLOCK_TIMES: Partial<Record<CommandName, BlockTime>> = {
+const secondsLast = blocking((args) => args.length - 1, 1000);
+const secondsFirst = blocking(() => 0, 1000);
+const blockOption = blocking((args) => valueAt(args, 0, XREAD, 'BLOCK') ?? args.length, 1);
+
+export const BLOCKING: Partial<Record<CommandName, Blocking>> = {
   BLMOVE: secondsLast,
   BLPOP: secondsLast,
   BRPOP: secondsLast,

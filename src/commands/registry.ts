@@ -2,7 +2,7 @@ import type { Argument, Reply } from '../protocol/reply.js';
 import { type CommandName, FACTS } from './facts.generated.js';
 import { factsOf } from './facts.js';
 import { fanOutOf } from './fan-out.js';
-import { BLOCK_TIMES, IRREGULAR_KEYS, positionsOf, soleKeyOf, sortPatterns, tidy, wordOf } from './key-positions.js';
+import { BLOCKING, IRREGULAR_KEYS, positionsOf, soleKeyOf, sortPatterns, tidy, wordOf } from './key-positions.js';
 import { refusalOf } from './refusals.js';
 import type { CommandSpec, Facts, Split } from './spec.js';
 
@@ -59,7 +59,8 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
     keysUnknown: false,
     channels: traits.includes('channels'),
     keyPatterns: name === 'SORT' || name === 'SORT_RO' ? sortPatterns : undefined,
-    blockTime: BLOCK_TIMES[known],
+    blockTime: BLOCKING[known]?.time,
+    reblock: BLOCKING[known]?.withTime,
     split: SPLITS[known],
     fanOut: runs.length === 0 ? fanOutOf(name, traits) : undefined,
     refusal: refusalOf(name),

@@ -29,6 +29,13 @@ export interface Split {
   readonly merge: 'by-key' | 'sum' | 'ok';
 }
 
+export interface Blocking {
+  /** How long these arguments block, in milliseconds: Infinity for ever, undefined not at all. */
+  time(args: readonly Argument[]): number | undefined;
+  /** The same call with another block time, unless sending it again would change its meaning. */
+  withTime(args: readonly Argument[], time: number): Argument[] | undefined;
+}
+
 /** What the client must know of a command to route it. Positions count in the arguments after the name. */
 export interface CommandSpec {
   /** Upper case, with its subcommand: `GET`, `CONFIG SET`. */
@@ -53,8 +60,9 @@ export interface CommandSpec {
   readonly channels: boolean;
   /** Positions of patterns that name keys (SORT's BY and GET), which take `keyPrefix` but do not route. */
   readonly keyPatterns: ((args: readonly Argument[]) => readonly number[]) | undefined;
-  /** How long these arguments block, in milliseconds: Infinity for ever, undefined not at all. Not set for WAIT. */
-  readonly blockTime: ((args: readonly Argument[]) => number | undefined) | undefined;
+  /** Not set for WAIT. */
+  readonly blockTime: Blocking['time'] | undefined;
+  readonly reblock: Blocking['withTime'] | undefined;
   readonly split: Split | undefined;
   readonly fanOut: FanOut | undefined;
   /** Why `call` refuses these arguments on a shared connection, naming what to use instead; else undefined. */

@@ -36,6 +36,8 @@ export class Liveness {
   pings = false;
   /** A smoothed round trip, in milliseconds. */
   latency = 0;
+  /** The longest that the server holds the blocking command in flight, where its sender has seen to that. */
+  longestBlock = Infinity;
   /** False on a witness. */
   inquires = true;
   private clientId: number | undefined = undefined;
@@ -105,12 +107,18 @@ export class Liveness {
     if (head === undefined) return;
     if (this.quietMs === 0) this.nudgedAt = platform.now();
     this.quietMs += BEAT_MS;
-    if (!head.blocks && this.quietMs <= SUSPECT_AFTER_MS + 2 * this.latency) return;
-    const usual = head.blocks ? INQUIRE_WHILE_BLOCKED_MS : Math.min(INQUIRE_AFTER_MS, this.timeout / 3);
+    const blocked = head.blocks && this.quietMs <= this.longestBlock + INQUIRE_AFTER_MS;
+    if (!blocked && this.quietMs <= SUSPECT_AFTER_MS + 2 * this.latency) return;
+    const usual = blocked ? INQUIRE_WHILE_BLOCKED_MS : Math.min(INQUIRE_AFTER_MS, this.timeout / 3);
     const due = this.quietMs - this.lastInquiryMs >= (this.doubtedMs === undefined ? usual : INQUIRE_AGAIN_MS);
-    if (due && this.inquires && !this.inquiring && !(head.blocks && this.serverWillNotTell))
-      void this.investigate(head.blocks);
-    if (head.blocks) return;
+    if (
+      due &&
+      this.inquires &&
+      !this.inquiring &&
+      !(blocked && (this.serverWillNotTell || this.longestBlock < Infinity))
+    )
+      void this.investigate(blocked);
+    if (blocked) return;
     this.silent = true;
     this.connection.onSilence();
   }
@@ -176,7 +184,8 @@ export class Liveness {
     const doubtedFor = this.quietMs - this.doubtedMs;
     if (doubtedFor <= 0) return;
     const awaited = this.connection.pipeliner.inFlight.toArray().filter(({ patience }) => patience > 0);
-    if (evidence === 'untold') {
+    // A block that has outlasted its time, on a server that answers others, is proof enough.
+    if (evidence === 'untold' && !(awaited[0]?.blocks === true && this.witness?.heard === true)) {
       // Without proof, only a read that has not been repeated yet may be cut short, halfway to its deadline.
       const over = awaited.every(
         ({ retryable, inDoubt, patience }) => retryable && !inDoubt && this.quietMs > patience / 2,

@@ -14,7 +14,9 @@ export interface CommandHead {
   /** Set on an EVAL that may go as EVALSHA. */
   readonly sha: string | undefined;
   /** Set where the way to write it depends on the connection. */
-  readonly framing: 'script' | 'transaction' | 'watch' | undefined;
+  readonly framing: 'script' | 'transaction' | 'watch' | 'blocking' | undefined;
+  /** Gives a blocking command's arguments with another block time, where that is possible. */
+  readonly reblock: ((args: readonly Argument[], time: number) => Argument[] | undefined) | undefined;
 }
 
 export const PING: CommandHead = {
@@ -25,6 +27,7 @@ export const PING: CommandHead = {
   script: false,
   sha: undefined,
   framing: undefined,
+  reblock: undefined,
 };
 
 export interface Command {

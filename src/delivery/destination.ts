@@ -1,9 +1,11 @@
+import { isPassing } from '../connection/passing.js';
 import { Pool } from '../connection/pool.js';
 import { QueueFullError } from '../errors.js';
 import { ErrorFrame } from '../protocol/reply.js';
 import { after } from '../runtime/clock.js';
 import type { Directory } from '../topology/directory.js';
 import type { Node } from '../topology/node.js';
+import { BlockSlices } from './block-slices.js';
 import { Budget } from './budget.js';
 import { Lane } from './lane.js';
 import { Outbox, type OutboxOwner } from './outbox.js';
@@ -23,13 +25,15 @@ export class Destination {
   servedAsPrimary = false;
   /** Beats for which the node has been silent while holding commands that now belong elsewhere. */
   strandedBeats = 0;
+  /** Whether CLIENT LIST can show that a blocked connection is alive. */
+  private listsClients: boolean | undefined = undefined;
 
   constructor(
     readonly node: Node,
     private readonly router: OutboxOwner & { readonly directory: Directory },
   ) {
     this.budget = new Budget(node.settings.queue, node.address);
-    this.pools = { blocking: this.newPool(), watch: this.newPool(), rescue: this.newPool(true) };
+    this.pools = { blocking: this.newPool('blocking'), watch: this.newPool('watch'), rescue: this.newPool('rescue') };
   }
 
   /** The outbox of the shared connection, if there is one. */
@@ -57,14 +61,28 @@ export class Destination {
     for (const outbox of [this.shared, ...this.leases]) outbox?.recallMisplaced(this.node);
   }
 
-  private newPool(rescue = false): Pool<Outbox, Request> {
+  private newPool(name: PoolName): Pool<Outbox, Request> {
     const { node } = this;
-    const pool: Pool<Outbox, Request> = new Pool(
-      rescue ? { ...node.settings.pool, maxIdle: 0 } : node.settings.pool,
-      (onClose) => new Outbox(node.dial({ onClose, onError: (error) => node.onError(error) }, rescue), undefined),
-      (outbox, request) => this.lend(outbox, request, () => pool.release(outbox)),
+    const open = (onClose: () => void): Outbox => {
+      const vet = name === 'blocking' ? (): Promise<void> => this.prepareToBlock(outbox) : undefined;
+      const onError = (error: Error): void => node.onError(error);
+      const outbox: Outbox = new Outbox(node.dial({ vet, onClose, onError }, name === 'rescue'), undefined);
+      return outbox;
+    };
+    const limits = name === 'rescue' ? { ...node.settings.pool, maxIdle: 0 } : node.settings.pool;
+    const pool: Pool<Outbox, Request> = new Pool(limits, open, (outbox, request) =>
+      this.lend(outbox, request, () => pool.release(outbox)),
     );
     return pool;
+  }
+
+  private async prepareToBlock({ connection, framing }: Outbox): Promise<void> {
+    const id = connection.greeting!.clientId;
+    if (id !== undefined && this.listsClients === undefined) {
+      const entry = await connection.askFirst('CLIENT', 'LIST', 'ID', id);
+      if (!isPassing(entry)) this.listsClients = String(entry).includes(' qbuf=');
+    }
+    if (id === undefined || this.listsClients !== true) framing.slices = new BlockSlices(connection.liveness);
   }
 
   private borrow(pool: Pool<Outbox, Request>, request: Request): void {

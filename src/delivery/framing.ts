@@ -1,6 +1,7 @@
 import { isPassing } from '../connection/passing.js';
 import { type Expectation, type Pipeliner, Question } from '../connection/pipeliner.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
+import type { BlockSlices } from './block-slices.js';
 import { DISCARDED } from './refusals.js';
 import { wasRefused } from './reply-errors.js';
 import type { Request } from './request.js';
@@ -9,10 +10,12 @@ const MAX_REMEMBERED_SCRIPTS = 1000;
 // A script up to this long costs little more to send than its hash does.
 const SHORT_SCRIPT = 512;
 
-/** Writes the requests whose form depends on the connection: transactions, scripts, and those that need ASKING. */
+/** Writes the requests whose form depends on the connection: transactions, scripts, long blocks, and those that need ASKING. */
 export class Framing {
   /** Nothing more is written until this is answered. */
   barrier: Expectation | undefined = undefined;
+  /** Set on a connection whose long blocks go in slices. */
+  slices: BlockSlices | undefined = undefined;
   private transactions: 'untested' | 'allowed' | ErrorFrame = 'untested';
   /** The replies so far to the oldest transaction in flight. */
   private queuedReplies: Frame[] = [];
@@ -47,7 +50,7 @@ export class Framing {
     if (request.asking) this.pipeliner.ask(this.asking);
     if (framing === 'transaction') this.addTransaction(request);
     else if (framing !== 'script' || !this.addAsHash(request, last)) {
-      this.pipeliner.add(request.head.words, request.args, request);
+      this.pipeliner.add(request.head.words, (request.blocks && this.slices?.next(request)) || request.args, request);
       request.markSent();
     }
     return 'added';
@@ -59,6 +62,7 @@ export class Framing {
     if (held) this.barrier = undefined;
     if (request.head.framing === 'script' && !this.knowsScript(request, frame) && held)
       return void request.comeBack(true);
+    if (request.blocks && this.slices?.continues(frame) === true) return void request.comeBack(true);
     const answer = request.head.framing === 'transaction' ? this.answerOfTransaction(request, frame) : frame;
     const turnedBack = request.asking && answer instanceof ErrorFrame && answer.code === 'MOVED';
     return turnedBack ? (this.askingRefusal ?? answer) : answer;

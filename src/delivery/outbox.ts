@@ -41,7 +41,7 @@ export class Outbox implements Feed {
   wrote = false;
   stalled = false;
   private unsent = new Denque<Request>();
-  private readonly framing: Framing;
+  readonly framing: Framing;
   private scheduled = false;
   private lossesInFlight = 0;
 

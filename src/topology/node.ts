@@ -128,6 +128,7 @@ export class Node implements ConnectionListener {
       await this.owner.identify?.(this, connection).catch((error: unknown) => {
         if (!(rescue && error instanceof PassingRefusal)) throw error;
       });
+      await listener.vet?.(connection);
     };
     const neighbour = (): Connection | undefined => (this.ready ? this.connection : undefined);
     const connection = new Connection(this.place, options, { ...listener, vet, neighbour });

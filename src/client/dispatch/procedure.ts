@@ -14,6 +14,7 @@ export class Procedure<Call = never> implements CommandHead {
   readonly mode: number;
   readonly sha: string | undefined;
   readonly framing: CommandHead['framing'];
+  readonly reblock: CommandHead['reblock'];
   /** One node, the shared connection, and nothing to refuse. */
   readonly ordinary: boolean;
   /** It may wait for ever, whatever its arguments. */
@@ -33,7 +34,9 @@ export class Procedure<Call = never> implements CommandHead {
     // A serialized value is never text.
     this.mode = traits.mode ?? (name === 'DUMP' || name === 'FUNCTION DUMP' ? AS_BUFFERS : 0);
     this.sha = traits.sha;
-    this.framing = traits.framing ?? (traits.sha !== undefined || name === 'SCRIPT FLUSH' ? 'script' : undefined);
+    this.framing =
+      traits.framing ?? (traits.sha !== undefined || name === 'SCRIPT FLUSH' ? 'script' : spec.blockTime && 'blocking');
+    this.reblock = spec.reblock;
     this.ordinary = traits.ordinary ?? false;
     this.endless = traits.endless ?? false;
   }
