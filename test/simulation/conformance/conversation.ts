@@ -41,7 +41,11 @@ export class Conversation {
     this.channel.write(encode(typeof command === 'string' ? command.split(' ') : command, 2));
   }
 
-  async next(): Promise<Frame> {
+  sendEmptyLine(): void {
+this.channel.write('\r\n');
+}
+
+async next(): Promise<Frame> {
     for (;;) {
       const parsed = parse(this.unread, 0);
       if (parsed !== undefined) {

@@ -119,7 +119,9 @@ export class Server implements Host {
       if (session.postponed) return;
       session.consumed = exchange.end;
       commands.shift();
-    }
+}
+// What is left is empty lines, unless a command has begun.
+if (commands.length === 0 && session.block === undefined) session.consumed = up.delivered;
   }
 
   /** Now, or when the process runs again. */

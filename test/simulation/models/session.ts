@@ -29,7 +29,8 @@ export class Session implements ServerEnd {
   /** Its next command waits for writes to be allowed again. */
   postponed = false;
   readonly subscriptions: Record<SubscribeVerb, string[]> = { subscribe: [], psubscribe: [], ssubscribe: [] };
-  lastActiveAt: number;
+  readonly acceptedAt: number;
+lastActiveAt: number;
   /** How much of the stream has been taken as commands. */
   consumed = 0;
   closed = false;
@@ -41,8 +42,8 @@ export class Session implements ServerEnd {
     readonly connection: Connection,
     readonly id: number,
   ) {
-    this.lastActiveAt = server.clock.now;
-    this.user = server.password === undefined ? 'default' : undefined;
+    this.acceptedAt = this.lastActiveAt = server.clock.now;
+this.user = server.password === undefined ? 'default' : undefined;
   }
 
   get subscribed(): boolean {
