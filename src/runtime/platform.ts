@@ -1,7 +1,6 @@
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
-import { performance } from 'node:perf_hooks';
 import type * as Tls from 'node:tls';
-import { nextTick, nextTurn, setTimer } from './real-timers.js';
+import { nextTick, nextTurn, now, realSocket, setTimer } from './real-timers.js';
 
 /** Everything that the core takes from the world. */
 export interface Platform {
@@ -18,17 +17,25 @@ export interface Platform {
   nextTurn(callback: () => void): void;
   dial(options: NetConnectOpts): Socket;
   /** Loaded on first use, which keeps it out of the import time of applications without TLS. */
-  loadTls(): Promise<typeof Tls>;
+  loadTls(): Promise<
+    Pick<typeof Tls, 'createSecureContext' | 'checkServerIdentity'> & {
+      connect(options: Tls.ConnectionOptions): Socket;
+    }
+  >;
 }
 
 /** Node's own. The simulation replaces its members, so none may be copied out of it. */
 export const platform: Platform = {
-  now: performance.now.bind(performance),
+  now,
   date: () => Date.now(),
   random: () => Math.random(),
   setTimer,
   nextTick: (callback) => nextTick(callback),
   nextTurn,
-  dial: (options) => connect(options),
-  loadTls: () => import('node:tls'),
+  dial: (options) => realSocket(() => connect(options)),
+  async loadTls() {
+    const tls = await import('node:tls');
+    const { createSecureContext, checkServerIdentity } = tls;
+    return { createSecureContext, checkServerIdentity, connect: (options) => realSocket(() => tls.connect(options)) };
+  },
 };

@@ -10,12 +10,9 @@ import {
   open,
   PATIENT,
   patientDetection,
+  pauseEventLoop,
   range,
 } from '../support/faults.js';
-
-function pauseEventLoop(milliseconds: number) {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
-}
 
 onEveryTopology(
   'a broken link',

@@ -1,6 +1,6 @@
 import dns from 'node:dns';
 import { once } from 'node:events';
-import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { connect as dial, createServer, type AddressInfo, type Socket } from 'node:net';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { connect, keySlot, type Client, type ClientOptions, type SlotwiseError } from 'slotwise';
 import type { ClusterDeployment, Deployment, SentinelDeployment, TestNode } from 'slotwise/testing';
@@ -193,4 +193,29 @@ export async function staleCopyOf(node: TestNode, questions: string[]) {
   });
   const { address: host, port } = server.address() as AddressInfo;
   return { host, port, address: `${host}:${port}`, answered: () => answered };
+}
+
+/** Stops this process, as a busy loop or a frozen function instance does. */
+export function pauseEventLoop(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+export const untilBlockedOn = (node: TestNode, count: number) =>
+  expect.poll(async () => Number((await node.info('clients')).blocked_clients)).toBe(count);
+
+/** Has a script keep a node busy. The returned function kills it. */
+export async function keepBusy(node: TestNode): Promise<() => Promise<void>> {
+  await node.call('CONFIG', 'SET', 'busy-reply-threshold', 10);
+  const socket = dial(node.port, node.host).on('error', () => {});
+  socket.write('EVAL "while true do end" 0\r\n');
+  const state = () => node.call('PING').catch((error) => error.code);
+  await expect.poll(state).toBe('BUSY');
+  const release = async () => {
+    socket.destroy();
+    if (node.state !== 'running') return;
+    await node.call('SCRIPT', 'KILL').catch(() => {});
+    await expect.poll(state).toBe('PONG');
+  };
+  onTestFinished(release);
+  return release;
 }

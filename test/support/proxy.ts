@@ -53,6 +53,18 @@ export class Link {
     this.dropsRequests = this.dropsReplies = true;
   }
 
+  /** From now on, requests reach the server `bytes` at a time, one piece every `gap` milliseconds. */
+  trickle(bytes: number, gap: number): void {
+    let queued = Buffer.alloc(0);
+    this.dropsRequests = true;
+    this.#client.on('data', (chunk: Buffer) => (queued = Buffer.concat([queued, chunk])));
+    const timer = setInterval(() => {
+      this.#server.write(queued.subarray(0, bytes));
+      queued = queued.subarray(bytes);
+    }, gap);
+    this.#client.on('close', () => clearInterval(timer));
+  }
+
   cut(): void {
     this.#client.destroy();
     this.#server.destroy();

@@ -1,0 +1,81 @@
+import { describe, expect, it } from 'vitest';
+import type { ClientOptions } from 'slotwise';
+import { startServer, type ServerDeployment } from 'slotwise/testing';
+import { callsOf, open, PATIENT, shared, temporary, untilBlockedOn } from '../support/faults.js';
+import { startProxy } from '../support/proxy.js';
+
+// Liveness is a matter of one connection, and the same on every topology.
+
+let server: ServerDeployment;
+shared(
+  () => startServer({ config: { user: 'app on >secret ~* &* +@all -@dangerous -@admin' } }),
+  (started) => (server = started),
+);
+
+const USERS = [
+  ['may list clients', {}],
+  ['may not list clients', { username: 'app', password: 'secret' }],
+] as const;
+
+async function throughProxy(...options: ClientOptions[]) {
+  const proxy = await temporary(startProxy(server.node));
+  const redis = await open({ url: `redis://${proxy.address}` }, ...options);
+  return { proxy, redis, patient: redis.withOptions(PATIENT) };
+}
+
+it('keeps a blocked pop and a subscriber through a stall far longer than the timeout', async () => {
+  const clients = await Promise.all(USERS.map(([, login]) => open(server.options, login, { timeout: 500 })));
+  const gaps: unknown[] = [];
+  for (const redis of clients)
+    await redis.withOptions(PATIENT).subscribe('news', () => {}, { onGap: (gap) => gaps.push(gap) });
+  const pops = clients.map((redis) => redis.withOptions(PATIENT).blpop('stalled', 0));
+  await untilBlockedOn(server.node, 2);
+  await Promise.all([server.node.call('DEBUG', 'SLEEP', 3), server.node.call('RPUSH', 'stalled', 'job', 'job')]);
+  expect(await Promise.all(pops)).toMatchObject([{ value: 'job' }, { value: 'job' }]);
+  expect([gaps, ...clients.map((redis) => redis.stats().disconnects)]).toEqual([[], 0, 0]);
+});
+
+describe.each(USERS)('for a user who %s', (_, login) => {
+  it('replaces a forgotten connection before it costs a read its deadline', async () => {
+    const { proxy, redis } = await throughProxy(login, { timeout: '8s' });
+    await redis.set('kept', 'value');
+    proxy.silence();
+    expect(await redis.get('kept')).toBe('value');
+  });
+});
+
+it('notices an endless block whose connection alone is lost, and leaves a sound one blocked', async () => {
+  const blocks = [];
+  for (const [, login] of USERS) {
+    for (const fate of ['forgotten', 'closed by the server', 'sound']) {
+      const { proxy, patient } = await throughProxy(login, { timeout: 2000, clientName: `block-${blocks.length}` });
+      const key = `jobs:${blocks.length}`;
+      blocks.push({ fate, proxy, key, pop: patient.blpop(key, 0).catch((error) => error) });
+    }
+  }
+  await untilBlockedOn(server.node, blocks.length);
+  const before = await callsOf(server.node, 'blpop');
+  const clients = (await server.node.call<string>('CLIENT', 'LIST')).split('\n');
+  for (const [at, { fate, proxy }] of blocks.entries()) {
+    if (fate !== 'sound') proxy.links.find(({ sent }) => sent.includes('BLPOP'))!.silence();
+    const line = clients.find((each) => each.includes(`name=block-${at} `) && each.includes('cmd=blpop'))!;
+    if (fate === 'closed by the server') await server.node.call('CLIENT', 'KILL', 'ID', /^id=(\d+)/.exec(line)![1]!);
+  }
+  for (const { pop } of blocks.filter(({ fate }) => fate !== 'sound'))
+    expect(await pop).toMatchObject({ code: 'CONNECTION_LOST', outcome: 'unknown' });
+  // By now the user who may not list clients is in a second slice.
+  await expect.poll(() => callsOf(server.node, 'blpop')).toBeGreaterThan(before);
+  for (const { pop, key } of blocks.filter(({ fate }) => fate === 'sound')) {
+    await server.node.call('RPUSH', key, 'job');
+    expect(await pop).toEqual({ key, value: 'job' });
+  }
+});
+
+it('keeps a connection on which a large value is still trickling in', async () => {
+  const { proxy, redis, patient } = await throughProxy({ timeout: 4000 });
+  await patient.ping();
+  const [link] = proxy.links;
+  link!.trickle(20_000, 200);
+  expect(await patient.set('large', Buffer.alloc(400_000))).toBe('OK');
+  expect(redis.stats().disconnects).toBe(0);
+});
