@@ -21,7 +21,10 @@ const LOOK_MS = 100;
 
 function virtualPlatform({ clock, loop, network }: Stage, random: Random): Platform {
   return {
-    now: () => clock.now,
+    now() {
+loop.noteWork();
+return clock.now;
+},
     date: () => FIRST_DATE + Math.floor(clock.now),
     random: () => random.next(),
     setTimer: (callback, delay) => loop.setTimer(callback, delay),
