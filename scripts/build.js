@@ -1,7 +1,16 @@
 // Builds dist/: CommonJS for Node, whether it is imported or required, so that a process holds one copy of each
 // class; ES modules for bundlers; and one set of declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -59,6 +68,11 @@ try {
     `${staging}/types`,
   ];
   execFileSync(process.execPath, tsc, { stdio: 'inherit' });
+  // The compiler spells out this default of an inferred type, which TypeScript before 5.7 cannot read.
+  for (const name of readdirSync(`${staging}/types`, { recursive: true }).filter((each) => each.endsWith('.d.ts'))) {
+    const file = `${staging}/types/${name}`;
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/\b(Buffer|Uint8Array)<ArrayBufferLike>/g, '$1'));
+  }
   rmSync('dist', { recursive: true, force: true });
   renameSync(staging, 'dist');
 } finally {

@@ -100,22 +100,26 @@ function writeWrappers(folder, flavor, ownLoader) {
   }
 }
 
-/**
- * Fills `folder` with `root/` (the packages' files) and `bin/` (scripts that run them).
- * `suite` names a Debian release to take them from, instead of this machine's own.
- */
-export function unpackServer(folder, { flavor, suite }) {
+/** Fills `folder` with `root/`, the files of these packages and of the libraries that this machine lacks. */
+export function unpack(folder, packages, suite) {
   if (!/\b(debian|ubuntu)\b/.test(`${osRelease('ID')} ${osRelease('ID_LIKE')}`)) {
     throw new Error('Servers are fetched only on Debian and Ubuntu.');
   }
   const work = mkdtempSync(join(tmpdir(), 'slotwise-apt-'));
   try {
-    for (const archive of download(work, [`${flavor}-server`, `${flavor}-tools`], suite)) {
+    for (const archive of download(work, packages, suite))
       run('dpkg-deb', ['--extract', archive, join(folder, 'root')]);
-    }
   } finally {
     rmSync(work, { recursive: true, force: true });
   }
+}
+
+/**
+ * Fills `folder` with `root/` (the packages' files) and `bin/` (scripts that run them).
+ * `suite` names a Debian release to take them from, instead of this machine's own.
+ */
+export function unpackServer(folder, { flavor, suite }) {
+  unpack(folder, [`${flavor}-server`, `${flavor}-tools`], suite);
   writeWrappers(folder, flavor, suite !== undefined);
   run(join(folder, 'bin', `${flavor}-server`), ['--version']);
 }

@@ -1,8 +1,8 @@
 // Finds or fetches the servers that the tests, the examples and the benchmarks run against.
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { unpackServer } from './servers-apt.js';
+import { unpack, unpackServer } from './servers-apt.js';
 
 const INSTALL_ADVICE =
   'Install Redis or Valkey (Debian, Ubuntu: apt-get install redis-server; macOS: brew install redis; ' +
@@ -41,6 +41,19 @@ function onPath(name) {
   return pathFolders()
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
+}
+
+/** The twemproxy program and the environment to run it in: the one on PATH, or the distribution's. */
+export function nutcracker() {
+  if (onPath('nutcracker')) return { path: onPath('nutcracker'), env: process.env };
+  const root = join(
+    cached('nutcracker', 'the nutcracker package', (draft) => unpack(draft, ['nutcracker'])),
+    'root/usr',
+  );
+  const libraries = existsSync(join(root, 'lib'))
+    ? readdirSync(join(root, 'lib')).map((name) => join(root, 'lib', name))
+    : [];
+  return { path: join(root, 'sbin/nutcracker'), env: { ...process.env, LD_LIBRARY_PATH: libraries.join(delimiter) } };
 }
 
 /** Puts a folder first on this process's PATH. */

@@ -1,4 +1,4 @@
-export { connect, createClient } from './client/client.js';
+export { Client, connect, createClient } from './client/client.js';
 export { defineCommand, defineScript } from './client/custom.js';
 export { certificatesFromFiles, credentialsFromFile } from './config/secret-files.js';
 export {
@@ -22,7 +22,6 @@ export { hashTag, keySlot } from './topology/key-slot.js';
 
 export type { Batch } from './client/batches/batch.js';
 export type { CacheStats } from './client/cache/cache.js';
-export type { Client } from './client/client.js';
 export type { CommandDefinition, CustomCommand, Script, ScriptOptions } from './client/custom.js';
 export type { CommandMessage, DiagnosticsChannels, DiagnosticsSource } from './client/diagnostics.js';
 export type { ClientEvents, GapEvent, NodeInfo, RedirectEvent } from './client/events.js';

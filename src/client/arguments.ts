@@ -6,6 +6,7 @@ import type { Argument } from '../protocol/reply.js';
 import { NO_SLOT, slotOf } from '../topology/key-slot.js';
 import type { Procedure } from './dispatch/procedure.js';
 import { bytesOf, type View } from './view.js';
+import { describeUnsendable } from '../commands/arguments.js';
 
 const NUMBER_BYTES = 8;
 const KEYS_NAMED = 4;
@@ -23,13 +24,6 @@ export function measure(args: readonly unknown[]): number {
   return bytes;
 }
 
-function describe(arg: unknown): string {
-  if (arg === undefined || arg === null || typeof arg === 'number') return String(arg);
-  if (arg instanceof Promise) return 'a promise (await it first)';
-  if (typeof arg === 'object') return `${Array.isArray(arg) ? 'an array' : 'an object'} (serialize it first)`;
-  return `a ${typeof arg}`;
-}
-
 /** Why the command must not be sent, if there is a reason. Values are described, never shown. */
 export function argumentError(
   procedure: Pick<Procedure, 'name'> & Partial<Procedure>,
@@ -38,7 +32,7 @@ export function argumentError(
   const { name: command, spec } = procedure;
   let reason = args.find((arg) => arg instanceof Refused)?.reason;
   const at = measure(args) < 0 ? args.findIndex((arg) => measure([arg]) < 0) : -1;
-  if (at >= 0) reason ??= `argument ${at + 1} is ${describe(args[at])}; pass a string, a number, a bigint or a Buffer`;
+  if (at >= 0) reason ??= `argument ${at + 1} is ${describeUnsendable(args[at])}`;
   reason ??= spec?.refusal?.(args as Argument[]);
   return reason === undefined
     ? undefined

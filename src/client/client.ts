@@ -22,6 +22,7 @@ import { CursorSender } from './scans/cursor-sender.js';
 import { type MessageHandler, subscribe, type SubscribeOptions, type Subscription } from './pubsub/subscription.js';
 import { View } from './view.js';
 import { watch, type WatchOptions } from './batches/watch.js';
+import { adviseOnForeignMethods } from './foreign-methods.js';
 
 /**
  * The type of stored values under a `strings` option. Where the option is not known exactly, `Otherwise`.
@@ -267,6 +268,8 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     return this;
   }
 }
+
+adviseOnForeignMethods(Client.prototype);
 
 /** Makes a client that connects on first use. Throws `ConfigError` at once if the options are wrong. */
 export function createClient<

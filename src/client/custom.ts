@@ -4,6 +4,7 @@ import { callable, filledText, flag, group, satisfying } from '../config/checks.
 import { ArgumentError, toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
 import { type CallProcedure, procedureFor } from './dispatch/procedures.js';
+import { inOwnContext } from '../config/context.js';
 
 const scriptOptions = group({ readOnly: flag });
 const commandDefinition = group({
@@ -76,7 +77,7 @@ export function defineCommand<Params extends unknown[], T = Reply>(
   commandDefinition(definition, '');
   const { name, args, reply, keys, readOnly } = definition;
   if (name === undefined || args === undefined) throw new ArgumentError('defineCommand needs `name` and `args`.');
-  const stated = typeof keys === 'function' ? guarded(name, keys) : keys;
+  const stated = typeof keys === 'function' ? guarded(name, inOwnContext(keys)) : keys;
   return Object.freeze({
     name,
     args,

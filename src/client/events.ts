@@ -1,6 +1,7 @@
 import { emitWarning } from 'node:process';
 import { toError } from '../errors.js';
 import type { TopologyKind } from '../topology/topology.js';
+import { inOwnContext } from '../config/context.js';
 
 /** A server of the deployment, as the client last saw it. */
 export interface NodeInfo {
@@ -59,10 +60,10 @@ type Listener = (event: never) => unknown;
  * @internal
  */
 export class Events {
-  private readonly listeners = new Map<string, readonly { listener: Listener; once: boolean }[]>();
+  private readonly listeners = new Map<string, readonly { listener: Listener; call: Listener; once: boolean }[]>();
 
   add(name: keyof ClientEvents, listener: Listener, once: boolean): void {
-    this.listeners.set(name, [...(this.listeners.get(name) ?? []), { listener, once }]);
+    this.listeners.set(name, [...(this.listeners.get(name) ?? []), { listener, call: inOwnContext(listener), once }]);
   }
 
   remove(name: keyof ClientEvents, listener: Listener): void {
@@ -73,11 +74,11 @@ export class Events {
 
   emit<Name extends keyof ClientEvents>(name: Name, event: ClientEvents[Name]): void {
     const report = name === 'error' ? warn : this.reportFault;
-    for (const { listener, once } of this.listeners.get(name) ?? []) {
+    for (const { listener, call, once } of this.listeners.get(name) ?? []) {
       if (once) this.remove(name, listener);
       // Not from inside the client's own bookkeeping, which a listener's commands would enter again.
       Promise.resolve(event as never)
-        .then(listener)
+        .then(call)
         .catch(report);
     }
   }

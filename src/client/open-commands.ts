@@ -8,6 +8,7 @@ import type { Argument, Reply } from '../protocol/reply.js';
 import type { CustomCommand, Script } from './custom.js';
 import { type CallProcedure, procedureFor, procedureOf, unknownProcedure } from './dispatch/procedures.js';
 import { AS_BUFFERS } from '../protocol/decoder.js';
+import { inOwnContext } from '../config/context.js';
 
 const scriptProcedures = new WeakMap<Script<unknown>, CallProcedure>();
 
@@ -50,7 +51,7 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
       return this.refuse(command.name, `its \`args\` failed: ${toError(error).message}`);
     }
     const { procedure, reply } = command;
-    const read = reply && ((raw: Reply): T => reply(raw));
+    const read = reply && inOwnContext((raw: Reply): T => reply(raw));
     if (procedure !== undefined) return this.sendBy(procedure, args, read);
     const [name, ...subcommand] = command.name.trim().split(/\s+/);
     return this.sendNamed(name!, [...subcommand, ...args], read);

@@ -4,7 +4,8 @@ import { Batch } from './batches/batch.js';
 import type { SharedClient } from './shared-client.js';
 import { OpenCommands } from './open-commands.js';
 import type { CallProcedure } from './dispatch/procedures.js';
-import type { View } from './view.js';
+import { View } from './view.js';
+import { ArgumentError } from '../errors.js';
 
 /** On a client, a command gives a promise of its reply. */
 export interface PromiseSurface<Text extends string | Buffer, Integer extends number | bigint> extends Surface {
@@ -26,6 +27,8 @@ export class Sender<
   /** @internal */
   constructor(shared: SharedClient, view: View) {
     super();
+    if (!(view instanceof View))
+      throw new ArgumentError('A Client is not made with `new`. Use connect() or createClient().');
     // Not enumerable, so that a logger which walks properties finds no options.
     Object.defineProperties(this, { shared: { value: shared }, view: { value: view } });
   }

@@ -15,6 +15,8 @@ import { Dispatcher } from './dispatch/dispatcher.js';
 import { type CallProcedure, taskProcedure } from './dispatch/procedures.js';
 import { type ClientEvents, Events, type NodeInfo } from './events.js';
 import type { View } from './view.js';
+import { inOwnContext } from '../config/context.js';
+import { permissionError } from '../connection/handshake.js';
 
 /** Something that holds connections of its own, and must follow the topology and end with the client. */
 export interface Follower {
@@ -33,6 +35,8 @@ export class SharedClient implements DirectoryListener {
   readonly counts = { redirects: 0, disconnects: 0 };
   private readonly source: DiagnosticsSource;
   private readonly supervisor: Supervisor;
+  private readonly publish = inOwnContext(publish);
+  private readonly denials = new Set<string>();
   private discovering = false;
   private cancelRetry: Cancel | undefined = undefined;
   private cancelShutdown: Cancel | undefined = undefined;
@@ -60,8 +64,8 @@ export class SharedClient implements DirectoryListener {
 
   /** Runs `task` once the deployment is known. It settles the request that it is given, or the deadline does. */
   task<T>(name: string, view: View, task: (request: Request) => void): Promise<T> {
-    return new Promise((resolve, reject) => {
-      this.dispatcher.entrance.admit(new Request(taskProcedure(name, task), [], view, undefined, resolve, reject));
+    return new Promise((resolve) => {
+      this.dispatcher.entrance.admit(new Request(taskProcedure(name, task), [], view, undefined, resolve, undefined));
     });
   }
 
@@ -170,9 +174,16 @@ export class SharedClient implements DirectoryListener {
     if (!this.destroyed) this.events.emit('error', error);
   }
 
+  /** Said once, and as a warning where nobody listens, since no command fails for it. */
+  onDenied(permission: string, purpose: string, address: string): void {
+    if (this.denials.has(permission)) return;
+    this.denials.add(permission);
+    this.events.reportFault(permissionError(address, permission, purpose));
+  }
+
   private announce<Name extends Parameters<typeof publish>[0]>(name: Name, event: ClientEvents[Name]): void {
     this.events.emit(name, event);
-    publish(name, event, this.source);
+    this.publish(name, event, this.source);
   }
 
   private abandon(requests: Request[]): void {

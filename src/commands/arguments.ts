@@ -21,10 +21,13 @@ export type AtMostOne<T> = {
   [K in keyof T]: { [P in K]?: T[P] | undefined } & { [P in Exclude<keyof T, K>]?: undefined };
 }[keyof T];
 
+export const NO_CALLBACKS = 'commands take no callback, so await the promise';
+export const NO_ITEMS = new Refused('the list is empty; pass at least one item');
+
 /** Appends one value or a list to `args`. A loop, because spreading a long list into a call overflows the stack. */
 export function withEach(args: Arguments, values: OneOrMore<Argument>): Arguments {
   if (!Array.isArray(values)) args.push(values as Argument);
-  else if (values.length === 0) args.push(new Refused('the list is empty; pass at least one item'));
+  else if (values.length === 0) args.push(NO_ITEMS);
   else for (const each of values as Argument[]) args.push(each);
   return args;
 }
@@ -42,10 +45,38 @@ export function withPairs(args: Arguments, pairs: Pairs): Arguments {
   const before = args.length;
   for (const pair of Array.isArray(pairs) || types.isMap(pairs) ? pairs : Object.entries(pairs)) {
     if (!Array.isArray(pair) || pair.length !== 2) return [new Refused(expected)];
-    args.push(pair[0] as Argument, pair[1] as Argument);
+    const [name, value] = pair as [Argument, Argument];
+    args.push(name, sendable(value) || !sendable(name) ? value : badField(name, value));
   }
-  if (args.length === before) args.push(new Refused('there are no entries; pass at least one'));
+  if (args.length === before) args.push(NO_ITEMS);
   return args;
+}
+
+export function sendable(value: unknown): boolean {
+  return (
+    typeof value === 'string' ||
+    typeof value === 'bigint' ||
+    (typeof value === 'number' && !Number.isNaN(value)) ||
+    isBytes(value)
+  );
+}
+
+/** Says what is wrong with an argument that is not `sendable`, and what to do. The value itself is never shown. */
+export function describeUnsendable(value: unknown): string {
+  if (typeof value === 'function') return `a function; ${NO_CALLBACKS}`;
+  if (value instanceof Promise) return 'a promise (await it first)';
+  const kind =
+    value === undefined || value === null || typeof value === 'number'
+      ? String(value)
+      : typeof value === 'object'
+        ? `${Array.isArray(value) ? 'an array' : 'an object'} (serialize it first)`
+        : `a ${typeof value}`;
+  return `${kind}; pass a string, a number, a bigint or a Buffer`;
+}
+
+function badField(name: Argument, value: unknown): Refused {
+  const text = typeof name === 'object' ? Buffer.from(name).toString() : String(name);
+  return new Refused(`the value of ${JSON.stringify(text.slice(0, 100))} is ${describeUnsendable(value)}`);
 }
 
 /** Writes one option that was given. The value is the caller's, so it may be anything. */
@@ -63,12 +94,39 @@ export function flag(word: string): OptionWriter {
 export function valued(word: string): OptionWriter {
   return (args, given, name) => {
     if (given === null || typeof given === 'boolean') args.push(new Refused(`option "${name}" needs a value`));
-    else args.push(word, given as Argument);
+    else
+      args.push(
+        word,
+        sendable(given) ? (given as Argument) : new Refused(`option "${name}" is ${describeUnsendable(given)}`),
+      );
   };
 }
 
+type Unit = 'seconds' | 'milliseconds';
+
+/** For the timeouts of blocking pops, which alone may have a fraction. Otherwise as `inUnit`. */
+export function inSeconds(given: Duration | bigint, name: string): Argument | Refused {
+  return converted('seconds', given, name);
+}
+
 /** A number counts in Redis's own unit for that argument; text such as `'5s'` is converted to it. */
-export function inUnit(unit: 'seconds' | 'milliseconds', given: Duration | bigint, name: string): Argument | Refused {
+export function inUnit(unit: Unit, given: Duration | bigint, name: string): Argument | Refused {
+  return whole(unit, converted(unit, given, name), name);
+}
+
+/** A time that the server takes as an integer only. */
+export function whole(unit: Unit, time: Argument | Refused, name: string): Argument | Refused {
+  if (
+    (typeof time !== 'number' && typeof time !== 'string') ||
+    !Number.isFinite(Number(time)) ||
+    Number.isInteger(Number(time))
+  )
+    return time;
+  const finer = unit === 'seconds' ? ', or use the form that takes milliseconds (px, pxAt, pexpire and their kin)' : '';
+  return new Refused(`${name} must be a whole number of ${unit}, not ${time}. Round it${finer}`);
+}
+
+function converted(unit: Unit, given: Duration | bigint, name: string): Argument | Refused {
   if (typeof given !== 'string' || /^-?\d+(\.\d+)?$/.test(given)) return given;
   try {
     return parseDuration(given, name) / (unit === 'seconds' ? 1000 : 1);
@@ -77,8 +135,13 @@ export function inUnit(unit: 'seconds' | 'milliseconds', given: Duration | bigin
   }
 }
 
+/** A word followed by a Unix time. */
+export function dated(word: string, unit: Unit): OptionWriter {
+  return (args, given, name) => args.push(word, whole(unit, given as Argument, name));
+}
+
 /** A word followed by a duration. */
-export function timed(word: string, unit: 'seconds' | 'milliseconds'): OptionWriter {
+export function timed(word: string, unit: Unit): OptionWriter {
   return (args, given, name) => args.push(word, inUnit(unit, given as Duration, name));
 }
 
@@ -96,6 +159,7 @@ export function optionTable<Options>(
   const names = Object.keys(table);
   return (args, options) => {
     if (options === undefined) return args;
+    if (typeof options === 'function') return [new Refused(NO_CALLBACKS)];
     if (typeof options !== 'object' || options === null || Array.isArray(options)) {
       return [new Refused(`options go in one trailing object (${names.join(', ')}), and several items in an array`)];
     }

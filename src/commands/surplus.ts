@@ -1,4 +1,5 @@
 import { type Arguments, type Reader, Refused } from './group.js';
+import { NO_CALLBACKS } from './arguments.js';
 
 interface Sender {
   send(name: string, args: Arguments, read?: Reader): unknown;
@@ -9,8 +10,10 @@ type Method = (this: Sender, ...given: unknown[]) => unknown;
 function callWithSurplus(sender: Sender, method: Method, given: unknown[]): unknown {
   if (given.slice(method.length).every((each) => each === undefined)) return method.apply(sender, given);
   const refused = new Refused(
-    `too many arguments (${given.length}, where ${method.name}() takes at most ${method.length}); ` +
-      'pass several items as one array, names with their values as one object, and flags as one trailing object',
+    typeof given.at(-1) === 'function'
+      ? NO_CALLBACKS
+      : `too many arguments (${given.length}, where ${method.name}() takes at most ${method.length}); ` +
+          'pass several items as one array, names with their values as one object, and flags as one trailing object',
   );
   // Only the method knows its command's name, so it runs against a sender that swaps its arguments for the refusal.
   return method.apply({ send: (name) => sender.send(name, [refused]) }, given);

@@ -1,5 +1,5 @@
 import { ConfigError } from '../errors.js';
-import { filledText, isRecord, quote, refuse } from './checks.js';
+import { callable, filledText, isRecord, quote, refuse } from './checks.js';
 import { formatEndpoint, parseEndpoint, type Endpoint } from './endpoint.js';
 
 type MapAddress = (announced: Endpoint) => Endpoint;
@@ -48,6 +48,6 @@ function fromFunction(map: (address: string) => unknown, name: string): MapAddre
 
 /** Turns the `addressMap` option into a function. A target without a port keeps the announced one. */
 export function addressMap(value: unknown, name: string): MapAddress {
-  if (typeof value === 'function') return fromFunction(value as (address: string) => unknown, name);
+  if (typeof value === 'function') return fromFunction(callable<(address: string) => unknown>()(value, name), name);
   return isRecord(value) ? fromTable(value, name) : refuse(name, 'an object or a function');
 }

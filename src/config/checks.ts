@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { ConfigError } from '../errors.js';
 import { parseDuration } from './duration.js';
 import { didYouMean } from './suggest.js';
+import { inOwnContext } from './context.js';
 
 /** Returns an option's value in its internal form, or throws a `ConfigError` that names it and never quotes it. */
 export type Check<T> = (value: unknown, name: string) => T;
@@ -44,8 +45,10 @@ export const filledText = satisfying<string>(
 );
 export const flag = satisfying<boolean>((value) => typeof value === 'boolean', 'true or false');
 
+/** Gives the function tied to its caller's async context. */
 export function callable<T>(): Check<T> {
-  return satisfying((value) => typeof value === 'function', 'a function');
+  return (value, name) =>
+    typeof value === 'function' ? (inOwnContext(value as () => unknown) as T) : refuse(name, 'a function');
 }
 
 export function wholeNumber(least: number): Check<number> {

@@ -162,6 +162,11 @@ export interface ClientOptions extends CommandOptions {
   clientName?: string | undefined;
   /** 2 forces RESP2. Default 3, which falls back to RESP2 where HELLO is refused. */
   protocol?: 2 | 3 | undefined;
+  /**
+   * `'minimal'` sends nothing but AUTH and SELECT, for a proxy that hangs up on commands which it does not know.
+   * Default: `'full'`, and `'minimal'` where a lone server hangs up on that.
+   */
+  handshake?: 'full' | 'minimal' | undefined;
   tls?: boolean | TlsOptions | undefined;
   /** The limit on one attempt to connect, handshake included. Default 3 s. */
   connectTimeout?: Duration | undefined;

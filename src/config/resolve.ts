@@ -175,6 +175,10 @@ export function resolveSettings(target: string | URL | ClientOptions, overrides?
     throw new ConfigError(`A cluster has only database 0, but database is ${database}. Remove it, or use keyPrefix.`);
   }
   if (given.cache && given.protocol === 2) throw new ConfigError('cache needs RESP3. Remove protocol: 2, or cache.');
+  const unsent =
+    (['cache', 'clientName', 'zone'] as const).find((name) => given[name]) ?? (given.protocol === 3 && 'protocol: 3');
+  if (given.handshake === 'minimal' && unsent)
+    throw new ConfigError(`${unsent} needs the full handshake. Remove it, or handshake: 'minimal'.`);
 
   const access = resolveAccess(given, url);
   const { maxRedirects = 16, refresh = {} } = given.cluster || {};
@@ -186,6 +190,7 @@ export function resolveSettings(target: string | URL | ClientOptions, overrides?
     database,
     clientName: given.clientName || undefined,
     protocol: given.protocol ?? 3,
+    handshake: given.handshake,
     connectTimeout: given.connectTimeout ?? 3000,
     shutdownTimeout: given.shutdownTimeout ?? Infinity,
     cluster: {

@@ -77,7 +77,7 @@ const tlsGroup = group({
   secureContext: anObject,
   rejectUnauthorized: flag,
   checkServerIdentity: callable(),
-  servername: (value, name) => (typeof value === 'function' ? value : filledText(value, name)),
+  servername: (value, name) => (typeof value === 'function' ? callable()(value, name) : filledText(value, name)),
   certificates: callable(),
 } satisfies ChecksFor<TlsOptions>);
 
@@ -148,6 +148,7 @@ export const clientOptions = group(
       'ASCII text without spaces, as the server demands',
     ),
     protocol: satisfying<2 | 3>((value) => value === 2 || value === 3, '2 or 3'),
+    handshake: oneOf('full', 'minimal'),
     connectTimeout: positiveDuration,
     shutdownTimeout: or(durationFromZero, Infinity),
     cluster: or(

@@ -62,6 +62,8 @@ export interface Settings {
   readonly database: number;
   readonly clientName: string | undefined;
   readonly protocol: 2 | 3;
+  /** Undefined: found by trying. */
+  readonly handshake: 'full' | 'minimal' | undefined;
   readonly connectTimeout: number;
   /** Infinity: until the commands' own deadlines. */
   readonly shutdownTimeout: number;

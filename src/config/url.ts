@@ -3,6 +3,7 @@ import { DEFAULT_PORT, DEFAULT_SENTINEL_PORT, socketEndpoint, type Endpoint } fr
 import type { ClientOptions } from './options.js';
 import { nodeList } from './schema.js';
 import { didYouMean } from './suggest.js';
+import { CLIENT_ADVICE } from './foreign-names.js';
 
 // WHATWG URL cannot read several hosts, and its errors hold the input. No error here quotes any part of the URL,
 // because an unescaped password can spill into every part.
@@ -59,6 +60,8 @@ function parseQuery(text: string): Query {
     const [typed = '', ...value] = pair.split('=');
     const name = QUERY_NAMES.find((known) => known.toLowerCase() === typed.replace(/[-_]/g, '').toLowerCase());
     if (/^(ssl|tls)/i.test(typed)) malformed('cannot set TLS in its query. Use rediss:// and the tls option.');
+    if (name === undefined && Object.hasOwn(CLIENT_ADVICE, typed))
+      malformed(`has the query option ${typed}, which is another client's. ${CLIENT_ADVICE[typed]}`);
     if (name === undefined) malformed(`has an unknown query option.${didYouMean(typed, QUERY_NAMES)}`);
     if (name in query) malformed(`sets ${name} twice.`);
     query[name] = decode(value.join('='));

@@ -8,6 +8,8 @@ import { requireAnswers } from './passing.js';
 /** How to open connections to one tier of servers. */
 export interface ConnectionOptions {
   readonly tier: 'server' | 'sentinel';
+  /** Nothing is sent but AUTH and SELECT. */
+  readonly minimal: boolean;
   readonly access: Access;
   readonly protocol: 2 | 3;
   readonly database: number;
@@ -58,6 +60,16 @@ export async function handshake(
 ): Promise<Greeting> {
   const { clientName, tier } = options;
   const refuse = (reply: ErrorFrame): Error => refusal(reply, address, tier, credentials);
+
+  if (options.minimal) {
+    if (options.tracking) throw new ConfigError(`The cache needs RESP3, which ${address} refuses. Turn \`cache\` off.`);
+    const entered = credentials && ask(...authCommand(credentials));
+    const finish = setUp(ask, address, options);
+    const entry = await entered;
+    requireAnswers(entry);
+    if (entry instanceof ErrorFrame && !admits(entry, credentials)) throw refuse(entry);
+    return { protocol: 2, mode: undefined, role: undefined, clientId: undefined, zone: await finish(false) };
+  }
 
   if (options.protocol === 3) {
     const auth = credentials === undefined ? [] : ['AUTH', credentials.username ?? 'default', credentials.password];
@@ -131,12 +143,12 @@ function setUp(
 ): (cluster: boolean) => Promise<string | undefined> {
   const selected = options.database === 0 ? null : optional(ask('SELECT', options.database));
   const tracked = options.tracking ? optional(ask('CLIENT', 'TRACKING', 'ON')) : null;
-  const info = options.needsZone ? optional(ask('INFO', 'server')) : null;
-  void optional(ask('CLIENT', 'SETINFO', 'LIB-NAME', 'slotwise'));
-  const last = optional(ask('CLIENT', 'SETINFO', 'LIB-VER', VERSION));
+  const info = options.needsZone && !options.minimal ? optional(ask('INFO', 'server')) : null;
+  const library = options.minimal ? [] : Object.entries({ 'LIB-NAME': 'slotwise', 'LIB-VER': VERSION });
+  const named = library.map((pair) => optional(ask('CLIENT', 'SETINFO', ...pair)));
 
   return async (cluster) => {
-    const [select, tracking, server] = await Promise.all([selected, tracked, info, last]);
+    const [select, tracking, server] = await Promise.all([selected, tracked, info, ...named]);
     requireAnswers(select, tracking, server);
     if (select instanceof ErrorFrame) {
       if (select.code === 'NOPERM') throw permissionError(address, '+select', `database ${options.database}`);

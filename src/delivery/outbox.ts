@@ -1,7 +1,7 @@
 import Denque from 'denque';
 import type { Connection, Feed } from '../connection/connection.js';
-import type { Expectation } from '../connection/pipeliner.js';
-import { ArgumentError, type SlotwiseError, toError } from '../errors.js';
+import { type Expectation, Question } from '../connection/pipeliner.js';
+import { ArgumentError, ConnectionError, type SlotwiseError, toError } from '../errors.js';
 import type { Frame } from '../protocol/reply.js';
 import { platform } from '../runtime/platform.js';
 import type { Node } from '../topology/node.js';
@@ -14,6 +14,7 @@ const BATCH_COMMANDS = 128;
 const EARLY_BATCH_COMMANDS = 16;
 const FEW_IN_FLIGHT = 32;
 const BATCH_BYTES = 64 * 1024;
+const MOST_TESTS = 3;
 
 /** Whoever hears what becomes of an outbox's requests, even of those that have settled meanwhile. */
 export interface OutboxOwner {
@@ -127,6 +128,12 @@ export class Outbox implements Feed {
 
   onClose(error: SlotwiseError, unanswered: Expectation[]): void {
     const requests = [...unanswered.filter(isRequest), ...this.unsent.toArray()];
+    // Some proxies hang up on MULTI, so the transaction that it was tried for is as much to blame as if it had been sent.
+    const tried = this.framing.barrier instanceof Question ? this.unsent.peekFront() : undefined;
+    if (tried?.head.framing === 'transaction' && tried.countLoss() > MOST_TESTS) {
+      const message = `MULTI was not sent: ${this.connection.address} closes the connection when it is tried. A proxy may have no transactions; use a script.`;
+      tried.fail(new ConnectionError('CONNECTION_LOST', message, tried.details(error)));
+    }
     this.unsent.clear();
     this.owner?.onReturn(requests, error);
   }

@@ -8,6 +8,7 @@ import type { Budget } from './budget.js';
 import type { Command, CommandHead, RequestView } from './command.js';
 import type { Lane } from './lane.js';
 import { findUnsafeInteger, replyError, withReplyErrors } from './reply-errors.js';
+import { rejectionAtCaller } from './caller-frames.js';
 
 // A request's life. Every change of state is a method below.
 //
@@ -58,6 +59,7 @@ class RareState {
   pool: PoolName | undefined = undefined;
   blockTime: number | undefined = undefined;
   abandon: (() => void) | undefined = undefined;
+  hooks: readonly ((error?: Error) => void)[] = NONE;
   commands: readonly Command[] = NONE;
   parts: readonly Request[] = NONE;
   errands: readonly Request[] = NONE;
@@ -92,8 +94,9 @@ export class Request implements Expectation {
     public args: Argument[],
     readonly view: RequestView,
     private readonly read: ((reply: Reply, view: RequestView) => unknown) | undefined,
-    private resolve: Resolve,
-    private reject: Reject,
+    private readonly resolve: Resolve,
+    /** Without one, `resolve` is a caller's promise, and its rejection shows the caller's frames. */
+    private readonly reject: Reject | undefined,
     /** Its place in a batch, so that the whole batch can share one `resolve` and one `reject`. */
     private readonly position = 0,
     readonly order = ++calls,
@@ -212,15 +215,8 @@ export class Request implements Expectation {
 
   /** Has `hook` called when the request settles, just before its caller hears. */
   onSettling(hook: (error?: Error) => void): void {
-    const { resolve, reject } = this;
-    this.resolve = (value, position) => {
-      hook();
-      resolve(value, position);
-    };
-    this.reject = (error, position) => {
-      hook(error);
-      reject(error, position);
-    };
+    const rare = this.ensureRare();
+    rare.hooks = [hook, ...rare.hooks];
   }
 
   /** `abandon` frees what the request occupies, should it fail. It replaces the one before. */
@@ -361,6 +357,7 @@ export class Request implements Expectation {
   succeed(value: unknown): void {
     if (this.flags & SETTLED) return;
     this.retire();
+    if (this.rare !== undefined) for (const hook of this.rare.hooks) hook();
     this.resolve(value as never, this.position);
   }
 
@@ -369,7 +366,9 @@ export class Request implements Expectation {
     this.retire();
     this.rare?.abandon?.();
     for (const errand of this.particulars.errands) if (--errand.rare!.principals === 0) errand.fail(error);
-    this.reject(error, this.position);
+    for (const hook of this.particulars.hooks) hook(error);
+    if (this.reject === undefined) this.resolve(rejectionAtCaller(error) as never, 0);
+    else this.reject(error, this.position);
   }
 
   /** Ends it from outside: by its deadline, its signal or `close`. Each part gets an error that tells its own outcome. */

@@ -1,3 +1,4 @@
+import { formatEndpoint } from '../config/endpoint.js';
 import type { Connection } from '../connection/connection.js';
 import { permissionError } from '../connection/handshake.js';
 import { requireAnswers } from '../connection/passing.js';
@@ -57,6 +58,7 @@ export class ClusterTopology implements Topology {
     const map = await firstSuccess(seeds, SOURCE_HEAD_START_MS);
     this.apply(map.members);
     await reachAnnounced(this.slotOwners(), `The seed ${map.source}`);
+    this.requireDistinct(map.members);
   }
 
   primaryFor(slot: number): Node | undefined {
@@ -151,6 +153,7 @@ export class ClusterTopology implements Topology {
     );
     if (this.closed || members === undefined) return;
     try {
+      this.requireDistinct(members);
       this.apply(members);
     } catch (error) {
       this.nodes.owner.onError?.(error as Error);
@@ -206,6 +209,14 @@ export class ClusterTopology implements Topology {
     if (this.identity?.matches(members) !== false) return { source, members };
     foreign.push(members);
     throw new Error(`${source} is not part of this cluster.`);
+  }
+
+  private requireDistinct(members: Member[]): void {
+    const serving = members.filter(({ down, slots }) => !down && slots.length > 0).map(({ endpoint }) => endpoint);
+    const announced = new Map(
+      members.filter(({ down }) => !down).map(({ endpoint }) => [formatEndpoint(endpoint), endpoint]),
+    );
+    for (const endpoints of [serving, [...announced.values()]]) this.nodes.requireDistinct(endpoints);
   }
 
   private apply(members: Member[]): void {

@@ -13,6 +13,7 @@ import { SentinelTopology } from './sentinel.js';
 import { StandaloneTopology } from './standalone.js';
 import type { Topology, TopologyKind } from './topology.js';
 import { isPassing, requireAnswers } from '../connection/passing.js';
+import { acceptsMinimalHandshake, wasHungUpOn } from './proxies.js';
 
 const SEED_HEAD_START_MS = 100;
 const TOPOLOGIES = {
@@ -40,6 +41,7 @@ async function isClusterNode(seed: Node): Promise<boolean> {
 async function kindOf(nodes: NodeSet): Promise<TopologyKind> {
   const { seeds, topology } = nodes.settings;
   if (topology !== 'detect') return topology;
+  if (nodes.minimal && seeds.length === 1) return 'standalone';
   const candidates = seeds
     .map((seed) => nodes.at(seed))
     .map((node) => ({ address: node.address, attempt: () => isClusterNode(node) }));
@@ -50,7 +52,7 @@ async function kindOf(nodes: NodeSet): Promise<TopologyKind> {
 /** What the layers above hear of the deployment. Only connects, disconnects and errors come before it is found. */
 export interface DirectoryListener extends Pick<
   NodeSetOwner,
-  'onConnect' | 'onSilence' | 'onRemove' | 'onPush' | 'onError'
+  'onConnect' | 'onSilence' | 'onRemove' | 'onPush' | 'onError' | 'onDenied'
 > {
   /** A node's shared connection, which had been ready, has ended. */
   onDisconnect?(node: Node, error: SlotwiseError): void;
@@ -76,6 +78,26 @@ export class Directory implements NodeSetOwner {
 
   /** One attempt to find the deployment, which resolves once a primary answers. A failed one leaves nothing open. */
   async start(): Promise<void> {
+    const { seeds, topology, handshake } = this.nodes.settings;
+    const mayBeProxy =
+      handshake === undefined && seeds.length === 1 && (topology === 'detect' || topology === 'standalone');
+    try {
+      await this.find();
+    } catch (error) {
+      if (!mayBeProxy || this.closed || !wasHungUpOn(error) || !(await acceptsMinimalHandshake(this.nodes)))
+        throw error;
+      // A server that has just restarted looks the same, but takes the greeting the second time.
+      await this.find().catch((again: unknown) => {
+        if (!wasHungUpOn(again)) throw again;
+        this.nodes.minimal = true;
+        return this.find().finally(() => (this.nodes.minimal = this.started));
+      });
+    }
+    this.topology.refresher.startPeriod();
+    this.onChange();
+  }
+
+  private async find(): Promise<void> {
     try {
       const topology = new TOPOLOGIES[await kindOf(this.nodes)](this.nodes);
       this.topology = topology;
@@ -88,8 +110,6 @@ export class Directory implements NodeSetOwner {
       throw error;
     }
     this.started = true;
-    this.topology.refresher.startPeriod();
-    this.onChange();
   }
 
   close(): void {
@@ -144,6 +164,10 @@ export class Directory implements NodeSetOwner {
 
   onPush(frame: Frame[]): void {
     this.tell((listener) => listener.onPush?.(frame));
+  }
+
+  onDenied(permission: string, purpose: string, address: string): void {
+    for (const listener of this.listeners) listener.onDenied?.(permission, purpose, address);
   }
 
   onError(error: Error): void {

@@ -3,7 +3,7 @@ import { locate, type Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
 import type { ConnectionOptions } from '../connection/handshake.js';
 import { Node, type NodeOwner } from './node.js';
-import { ClosedError } from '../errors.js';
+import { ClosedError, ConfigError } from '../errors.js';
 import { parseNodeAddress } from '../protocol/node-table.js';
 
 export interface NodeSetOwner extends NodeOwner {
@@ -12,11 +12,12 @@ export interface NodeSetOwner extends NodeOwner {
   onRemove?(node: Node): void;
 }
 
-function connectionOptions(settings: Settings, tier: ConnectionOptions['tier']): ConnectionOptions {
+function connectionOptions(settings: Settings, tier: ConnectionOptions['tier'], minimal: boolean): ConnectionOptions {
   const { protocol, clientName, connectTimeout } = settings;
   const server = tier === 'server';
   return {
     tier,
+    minimal: server && minimal,
     protocol,
     clientName,
     connectTimeout,
@@ -30,6 +31,8 @@ function connectionOptions(settings: Settings, tier: ConnectionOptions['tier']):
 
 /** The nodes that a client knows, one for each address that it dials. */
 export class NodeSet {
+  /** Whether servers get the minimal handshake. */
+  minimal: boolean;
   private readonly nodes = new Map<string, Node>();
   /** Not in the set, but perhaps still waiting for replies. */
   private leaving: Node[] = [];
@@ -39,7 +42,9 @@ export class NodeSet {
   constructor(
     readonly settings: Settings,
     readonly owner: NodeSetOwner,
-  ) {}
+  ) {
+    this.minimal = settings.handshake === 'minimal';
+  }
 
   all(): Node[] {
     return [...this.nodes.values()];
@@ -60,7 +65,7 @@ export class NodeSet {
     if (this.closed) throw new ClosedError('The client is closed.');
     let node = this.nodes.get(formatEndpoint(place));
     if (node === undefined) {
-      node = new Node(place, connectionOptions(this.settings, tier), this.settings, this.owner);
+      node = new Node(place, connectionOptions(this.settings, tier, this.minimal), this.settings, this.owner);
       if (tier === 'sentinel') node.role = 'sentinel';
       this.nodes.set(node.address, node);
     }
@@ -68,9 +73,9 @@ export class NodeSet {
   }
 
   /** A node outside the set, of which nobody hears. */
-  visit(place: Place): Node {
+  visit(place: Place, minimal = this.minimal): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
-    const node = new Node(place, connectionOptions(this.settings, 'server'), this.settings, {});
+    const node = new Node(place, connectionOptions(this.settings, 'server', minimal), this.settings, {});
     this.visited.push(node);
     return node;
   }
@@ -78,6 +83,23 @@ export class NodeSet {
   /** The address to dial for one that a server announced. */
   addressOf(announced: Endpoint): string {
     return formatEndpoint(locate(this.settings, announced));
+  }
+
+  /** Throws if two servers that are up would be dialled at one address, where one would pass for both. */
+  requireDistinct(servers: readonly Endpoint[]): void {
+    const seen = new Map<string, Endpoint>();
+    for (const server of servers) {
+      const address = this.addressOf(server);
+      const other = seen.get(address);
+      seen.set(address, server);
+      if (other === undefined) continue;
+      const names = [...new Set([other, server].map(formatEndpoint))];
+      const message =
+        names.length > 1
+          ? `addressMap gives ${names.join(' and ')} the one address ${address}. Each node needs its own.`
+          : `Several nodes announce the one address ${names[0]}. Give each its own cluster-announce-ip or cluster-announce-port.`;
+      throw new ConfigError(message, { address });
+    }
   }
 
   announced(endpoint: Endpoint, hostname?: string, tier?: ConnectionOptions['tier']): Node {

@@ -5,7 +5,7 @@ import { Connection, type ConnectionListener } from '../connection/connection.js
 import { DialPacer } from '../connection/dial-pacer.js';
 import { bare, type ConnectionOptions, fieldsOf, roleOf } from '../connection/handshake.js';
 import { ClosedError, type SlotwiseError } from '../errors.js';
-import type { Frame } from '../protocol/reply.js';
+import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import { after, now } from '../runtime/clock.js';
 import { backoff } from '../runtime/random.js';
 import { PassingRefusal } from '../connection/passing.js';
@@ -31,6 +31,8 @@ export interface NodeOwner {
   onChange?(): void;
   onPush?(frame: Frame[]): void;
   onError?(error: Error): void;
+  /** A feature cannot work, for lack of this permission. */
+  onDenied?(permission: string, purpose: string, address: string): void;
 }
 
 /** One server: what is known of it, and its connections. The shared one is made again on demand. */
@@ -142,7 +144,8 @@ export class Node implements ConnectionListener {
     if (wanted === this.replicaReads) return;
     this.replicaReads = wanted;
     if (this.connection?.greeting === undefined) return;
-    this.connection.askFirst(wanted ? 'READONLY' : 'READWRITE').catch(() => {});
+    if (wanted) this.askToRead(this.connection);
+    else this.connection.askFirst('READWRITE').catch(() => {});
   }
 
   /** Replaces the connections that carry commands, so that the address is resolved again. Repeated calls back off. */
@@ -167,7 +170,7 @@ export class Node implements ConnectionListener {
 
   async vet(connection: Connection): Promise<void> {
     await this.confirm(connection);
-    if (this.replicaReads) connection.askFirst('READONLY').catch(() => {});
+    if (this.replicaReads) this.askToRead(connection);
     await this.owner.vet?.(this, connection);
   }
 
@@ -208,6 +211,14 @@ export class Node implements ConnectionListener {
     if (presumedLost) for (const each of this.others) if (each.feed !== undefined) each.destroy(error);
     if (this.staysConnected && !this.closed) this.connect();
     this.owner.onClose?.(this, error, wasReady);
+  }
+
+  private askToRead(connection: Connection): void {
+    const check = (reply: Frame): void => {
+      if (reply instanceof ErrorFrame && reply.code === 'NOPERM')
+        this.owner.onDenied?.('+readonly', 'reading from replicas', this.address);
+    };
+    connection.askFirst('READONLY').then(check, () => {});
   }
 
   private drain(): void {

@@ -53,7 +53,11 @@ export class SentinelTopology extends SingleShard implements Topology {
       );
       await settleWithin([stragglers, ...sentinels.map((sentinel) => sentinel.subscribed)], STRAGGLER_WAIT_MS);
       try {
-        return await reachAnnounced([this.primary!], `The sentinel ${first.node.address}`);
+        await reachAnnounced([this.primary!], `The sentinel ${first.node.address}`);
+        const { primary, replicas = [] } = first.report!;
+        // One server can be listed twice, by name and by address.
+        const distinct = new Map(replicas.filter(({ unfit }) => !unfit).map(({ id, endpoint }) => [id, endpoint]));
+        return this.nodes.requireDistinct([primary, ...distinct.values()]);
       } catch (error) {
         const failingOver = this.saidReplica || sentinels.some((sentinel) => sentinel.report?.primaryDown);
         if (this.closed || isPermanent(toError(error)) || !failingOver) throw error;

@@ -7,6 +7,7 @@ import {
   behindProxies,
   believedHolder,
   callsOf,
+  failureOf,
   open,
   PATIENT,
   range,
@@ -95,6 +96,12 @@ describe('the slot map', () => {
     link.cut();
     await expect.poll(stale.answered).toBeGreaterThan(3);
     expect(believedHolder(redis, 'stale')).toBe(link.address);
+  });
+
+  it('is refused where addressMap gives its nodes one address', async () => {
+    const { address } = cluster.nodes[0]!;
+    const error = await failureOf(open(cluster.options, { addressMap: () => address }));
+    expect([error.code, error.message]).toEqual(['INVALID_CONFIG', expect.stringContaining(`one address ${address}`)]);
   });
 
   it('drops a node that was removed, and closes its link', async () => {

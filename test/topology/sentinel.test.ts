@@ -43,6 +43,14 @@ describe('finding the primary', () => {
     expect(error.message).toMatch(/no master named "other".*"mymaster"/);
   });
 
+  it('refuses an address map that would have one node pass for another', async () => {
+    await group.settle();
+    const { address } = await group.primary();
+    const [replica] = await group.replicas();
+    const error = await failureOf(open(group.options, { addressMap: { [replica!.address]: address } }));
+    expect([error.code, error.message]).toEqual(['INVALID_CONFIG', expect.stringContaining(`one address ${address}`)]);
+  });
+
   it('refuses a node that the sentinels name but that is a replica', async () => {
     const [replica] = await group.replicas();
     const addressMap = { [(await group.primary()).address]: replica!.address };

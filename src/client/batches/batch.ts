@@ -1,3 +1,5 @@
+import { NO_ITEMS } from '../../commands/arguments.js';
+import { emptyReply } from '../../commands/empty.js';
 import type { Arguments, Reader, Result, Surface } from '../../commands/group.js';
 import { findUnsafeInteger } from '../../delivery/reply-errors.js';
 import { Request } from '../../delivery/request.js';
@@ -126,13 +128,20 @@ export class Batch<
     const view = this.#view;
     // Inside `watch`, an empty transaction still tells whether the keys have changed.
     if (queued.length === 0 && view.session === undefined) return Promise.resolve({ values: [], errors: undefined });
-    return new Promise((resolve, reject) => {
+    return new Promise((resolve) => {
       // EXEC's reply is decoded in one mode, so one command that needs bytes gets them for all.
       const bytes = queued.some(({ head }) => head.mode & AS_BUFFERS) ? AS_BUFFERS : 0;
-      const read = (reply: Reply): Outcomes => readTransaction(reply as Reply[], queued, request, view);
-      const request = new Request(transactionProcedure(bytes), [], view, read, resolve, reject);
-      request.restate(request.head, [], queued);
-      request.weigh(queued.reduce((sum, { args }) => sum + measure(args), 0));
+      const sent = queued.filter(({ args }) => !args.includes(NO_ITEMS as never));
+      const read = (reply: Reply): Outcomes =>
+        readTransaction(
+          sent.length < queued.length ? withEmptyReplies(reply as Reply[], queued, view) : (reply as Reply[]),
+          queued,
+          request,
+          view,
+        );
+      const request = new Request(transactionProcedure(bytes), [], view, read, resolve, undefined);
+      request.restate(request.head, [], sent);
+      request.weigh(sent.reduce((sum, { args }) => sum + measure(args), 0));
       this.#dispatcher.submit(request);
     });
   }
@@ -141,8 +150,16 @@ export class Batch<
 function refuseBadArguments(queued: Queued[]): void {
   for (const { head, args } of queued) {
     const error = head.ordinary && measure(args) >= 0 ? undefined : argumentError(head, args);
-    if (error !== undefined) throw error;
+    if (error !== undefined && emptyReply(head.name, args, false) === undefined) throw error;
   }
+}
+
+/** Puts in the replies of the commands that had no items, and so were not sent. */
+function withEmptyReplies(replies: Reply[], queued: Queued[], view: View): Reply[] {
+  let next = 0;
+  return queued.map(
+    ({ head, args }) => emptyReply(head.name, args, (view.mode & AS_BIGINTS) !== 0) ?? (replies[next++] as Reply),
+  );
 }
 
 function asText(reply: Reply): Reply {

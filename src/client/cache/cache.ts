@@ -252,6 +252,8 @@ export class Cache {
       const onError = (error: Error): void => {
         life = 0;
         if (head === first.head) failure = error;
+        else if (failure === undefined && error instanceof ReplyError && error.code === 'NOPERM')
+          this.router.directory.onDenied('+pttl', 'the cache', error.address!);
         done();
       };
       const request = first.derive(head, args, (frame: Frame) => (onReply(frame), done()), onError).aimAt(entry.slot);

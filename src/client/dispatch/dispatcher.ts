@@ -3,7 +3,7 @@ import { Entrance } from '../../delivery/entrance.js';
 import { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
 import { toError } from '../../errors.js';
-import type { Argument } from '../../protocol/reply.js';
+import type { Argument, Frame } from '../../protocol/reply.js';
 import { slotOf } from '../../topology/key-slot.js';
 import { argumentError, measure } from '../arguments.js';
 import type { Cache } from '../cache/cache.js';
@@ -12,6 +12,8 @@ import type { View } from '../view.js';
 import { Lookups } from './lookups.js';
 import type { CallProcedure } from './procedures.js';
 import { type Call, dispatchKeyed, type Services } from './steps.js';
+import { emptyReply } from '../../commands/empty.js';
+import { AS_BIGINTS } from '../../protocol/decoder.js';
 
 /** Turns calls into requests: checks them, and takes each through the steps of its procedure. */
 export class Dispatcher implements Services {
@@ -37,8 +39,8 @@ export class Dispatcher implements Services {
         return hit;
       }
     }
-    return new Promise((resolve, reject) => {
-      this.submit(new Request(procedure, args as Argument[], view, read, resolve, reject));
+    return new Promise((resolve) => {
+      this.submit(new Request(procedure, args as Argument[], view, read, resolve, undefined));
     });
   }
 
@@ -49,6 +51,8 @@ export class Dispatcher implements Services {
     if (commandsAreObserved()) observe(request, this.source);
     const bytes = measure(request.args);
     if (bytes < 0 || !procedure.ordinary) {
+      const empty = emptyReply(procedure.name, request.args, (request.mode & AS_BIGINTS) !== 0);
+      if (empty !== undefined && this.entrance.accepting) return request.complete(empty as Frame, false);
       const error = argumentError(procedure, request.args);
       if (error !== undefined) return request.fail(error);
     }

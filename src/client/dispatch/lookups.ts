@@ -47,6 +47,8 @@ export class Lookups {
       integers: 'number',
     });
     const reply = await new Promise<Reply>((resolve) => {
+      // A proxy of that sort would hang up on the question.
+      if (router.directory.nodes.minimal) return resolve(null);
       const request = new Request(new Procedure(specOf('COMMAND INFO')), [name], view, undefined, resolve, resolve);
       if (router.deadlines.add(request)) router.dispatch(request);
     });

@@ -1,7 +1,7 @@
 import type { Entrance } from '../../delivery/entrance.js';
 import type { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
-import { RoutingError, toError } from '../../errors.js';
+import { ArgumentError, RoutingError, toError } from '../../errors.js';
 import type { Argument } from '../../protocol/reply.js';
 import { NO_SLOT, slotOf } from '../../topology/key-slot.js';
 import { commonSlot, keysOf, withPrefix } from '../arguments.js';
@@ -11,8 +11,11 @@ import type { Lookups } from './lookups.js';
 import { fanOut, split } from './parts.js';
 import type { Procedure } from './procedure.js';
 import { Wait, waitTime } from './wait.js';
+import { scanShards, shardsWithSlots, spansShards } from '../scans/cluster-cursor.js';
 
 // The steps that procedures are made of. A call that none of them takes over goes to the router.
+
+const WHOLE_KEYSPACE = /^(SCAN|KEYS|DBSIZE|FLUSHALL|FLUSHDB)$/;
 
 /** What the steps work with. */
 export interface Services {
@@ -83,6 +86,22 @@ export function awaitReplicas({ request, router }: Call): boolean {
   if (limit === undefined) return false;
   new Wait(request, limit, router).run().catch((error: unknown) => request.fail(toError(error)));
   return true;
+}
+
+export function scanEveryShard({ request, view, router }: Call): boolean {
+  const aimed = view.address !== undefined || request.slot !== NO_SLOT;
+  if (aimed || !spansShards(request, router.directory.topology)) return false;
+  scanShards(request, router).catch((error: unknown) => request.fail(toError(error)));
+  return true;
+}
+
+/** A transaction runs on one shard, whose answer to these would pass for the whole cluster's. */
+export function refuseWholeKeyspace({ request, view, router }: Call): void {
+  const name = request.particulars.commands.find(({ head }) => WHOLE_KEYSPACE.test(head.name))?.head.name;
+  if (name === undefined || view.address !== undefined || shardsWithSlots(router.directory.topology).length <= 1)
+    return;
+  const message = `MULTI was not sent: its ${name} would cover one shard only. Send it outside the transaction, or through node(address).`;
+  throw new ArgumentError(message, request.details());
 }
 
 export function aimAtSentinel({ request, view, router }: Call): void {

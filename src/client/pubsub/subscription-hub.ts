@@ -191,7 +191,12 @@ export class SubscriptionHub implements Follower {
     seat.audience = undefined;
     if (seat.members.size > 0 || !this.vacate(seat) || room.subscriber.connection.closed) return;
     const { connection } = room.subscriber;
-    const told = room.subscriber.change(UNSUBSCRIBE[verb], name).catch(() => {});
+    const told = room.subscriber.change(UNSUBSCRIBE[verb], name).then(
+      (refusal) =>
+        refusal?.code === 'NOPERM' &&
+        this.shared.onDenied(`+${UNSUBSCRIBE[verb]}`, 'unsubscribing', connection.address),
+      () => {},
+    );
     const unused = (): boolean => Object.values(room.seats).every((seats) => seats.size === 0);
     if (connection.ready && !connection.silent) await told;
     if (unused()) this.closeRoom(room);

@@ -11,6 +11,7 @@ import { bufferChecks, type BufferOptions, Inbox } from './inbox.js';
 import { onAbort } from '../signals.js';
 import { type Interest, SubscriptionHub } from './subscription-hub.js';
 import { bytesOf, type View } from '../view.js';
+import { inOwnContext } from '../../config/context.js';
 
 /** A published message. */
 export interface Message<Text = string> {
@@ -64,6 +65,7 @@ export async function subscribe<Text extends string | Buffer>(
   if (handler !== undefined) requireFunction(handler, command, 'Several channels go in one array, and the handler');
   const options = checkOptions((optionsSecond ? handlerOrOptions : trailing) ?? {}, '');
 
+  const handle = handler && inOwnContext(handler);
   const { events } = shared;
   const { signal } = view;
   const binary = view.settings.strings === 'buffer';
@@ -97,7 +99,7 @@ export async function subscribe<Text extends string | Buffer>(
         return inbox.push(verb === 'psubscribe' ? { ...received, pattern: convert(name) } : received, message.length);
       }
       try {
-        const result = handler!(message, convert(channel));
+        const result = handle!(message, convert(channel));
         if (typeof result === 'object') Promise.resolve(result).catch(events.reportFault);
       } catch (thrown) {
         events.reportFault(thrown);

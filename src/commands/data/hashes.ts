@@ -8,6 +8,7 @@ import {
   type Pairs,
   type PairsOf,
   withCount,
+  whole,
   withEach,
   withOptional,
   withPairs,
@@ -239,7 +240,10 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     fields: OneOrMore<Argument>,
     options?: HExpireOptions,
   ): Result<S, S['integer'][]> {
-    return this.send('HEXPIREAT', withFields(withCondition([key, unixSeconds], options), fields));
+    return this.send(
+      'HEXPIREAT',
+      withFields(withCondition([key, whole('seconds', unixSeconds, 'unixSeconds')], options), fields),
+    );
   }
 
   /** Makes fields expire at a Unix time in milliseconds, with the results of `hexpire`. Needs Redis 7.4. */
@@ -249,7 +253,10 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     fields: OneOrMore<Argument>,
     options?: HExpireOptions,
   ): Result<S, S['integer'][]> {
-    return this.send('HPEXPIREAT', withFields(withCondition([key, unixMilliseconds], options), fields));
+    return this.send(
+      'HPEXPIREAT',
+      withFields(withCondition([key, whole('milliseconds', unixMilliseconds, 'unixMilliseconds')], options), fields),
+    );
   }
 
   /** Gives the seconds that each field has left: -1 without an expiry, -2 without a field. Needs Redis 7.4. */

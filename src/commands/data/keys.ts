@@ -10,6 +10,7 @@ import {
   type OptionWriter,
   timed,
   valued,
+  whole,
   withEach,
 } from '../arguments.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
@@ -171,12 +172,15 @@ export abstract class KeyCommands<S extends Surface> extends CommandGroup<S> {
 
   /** Makes a key expire at a Unix time in seconds; 1 if the expiry was set. */
   expireat(key: Key, unixSeconds: number | bigint, options?: ExpireOptions): Result<S, S['integer']> {
-    return this.send('EXPIREAT', withExpireOptions([key, unixSeconds], options));
+    return this.send('EXPIREAT', withExpireOptions([key, whole('seconds', unixSeconds, 'unixSeconds')], options));
   }
 
   /** Makes a key expire at a Unix time in milliseconds; 1 if the expiry was set. */
   pexpireat(key: Key, unixMilliseconds: number | bigint, options?: ExpireOptions): Result<S, S['integer']> {
-    return this.send('PEXPIREAT', withExpireOptions([key, unixMilliseconds], options));
+    return this.send(
+      'PEXPIREAT',
+      withExpireOptions([key, whole('milliseconds', unixMilliseconds, 'unixMilliseconds')], options),
+    );
   }
 
   /** Gives the seconds that a key has left: -1 without an expiry, -2 without a key. */

@@ -1,6 +1,6 @@
 import type { Duration } from '../../config/duration.js';
 import type { Argument } from '../../protocol/reply.js';
-import { inUnit, optionTable, valued, withCount, withEach, withOptional } from '../arguments.js';
+import { inSeconds, optionTable, valued, withCount, withEach, withOptional } from '../arguments.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
 import { type CountOptions, withCountOptions } from './shared-options.js';
@@ -139,12 +139,12 @@ export abstract class ListCommands<S extends Surface> extends CommandGroup<S> {
 
   /** Takes the first item of the first list that has one, waiting up to `timeout` seconds (0 for ever). */
   blpop(keys: OneOrMore<Key>, timeout: Duration): Result<S, PoppedValue<S['text']> | null> {
-    return this.send('BLPOP', [...withEach([], keys), inUnit('seconds', timeout, 'timeout')], poppedValue);
+    return this.send('BLPOP', [...withEach([], keys), inSeconds(timeout, 'timeout')], poppedValue);
   }
 
   /** Takes the last item of the first list that has one, waiting up to `timeout` seconds (0 for ever). */
   brpop(keys: OneOrMore<Key>, timeout: Duration): Result<S, PoppedValue<S['text']> | null> {
-    return this.send('BRPOP', [...withEach([], keys), inUnit('seconds', timeout, 'timeout')], poppedValue);
+    return this.send('BRPOP', [...withEach([], keys), inSeconds(timeout, 'timeout')], poppedValue);
   }
 
   /** Does `lmpop`, waiting up to `timeout` seconds (0 for ever) for an item. */
@@ -154,17 +154,17 @@ export abstract class ListCommands<S extends Surface> extends CommandGroup<S> {
     from: ListEnd,
     options?: CountOptions,
   ): Result<S, PoppedValues<S['text']> | null> {
-    const args = withCount([inUnit('seconds', timeout, 'timeout')], keys);
+    const args = withCount([inSeconds(timeout, 'timeout')], keys);
     return this.send('BLMPOP', withCountOptions([...args, from], options), poppedValues);
   }
 
   /** Does `lmove`, waiting up to `timeout` seconds (0 for ever) for an item. */
   blmove(source: Key, destination: Key, from: ListEnd, to: ListEnd, timeout: Duration): Result<S, S['text'] | null> {
-    return this.send('BLMOVE', [source, destination, from, to, inUnit('seconds', timeout, 'timeout')]);
+    return this.send('BLMOVE', [source, destination, from, to, inSeconds(timeout, 'timeout')]);
   }
 
   /** Does `rpoplpush`, waiting up to `timeout` seconds (0 for ever) for an item. The older form of `blmove`. */
   brpoplpush(source: Key, destination: Key, timeout: Duration): Result<S, S['text'] | null> {
-    return this.send('BRPOPLPUSH', [source, destination, inUnit('seconds', timeout, 'timeout')]);
+    return this.send('BRPOPLPUSH', [source, destination, inSeconds(timeout, 'timeout')]);
   }
 }

@@ -1,5 +1,5 @@
 import type { Duration } from '../../config/duration.js';
-import { type AtMostOne, flag, optionTable, type OptionWriter, timed, valued } from '../arguments.js';
+import { type AtMostOne, dated, flag, optionTable, type OptionWriter, timed, valued } from '../arguments.js';
 import { Refused } from '../group.js';
 
 /** The ways to say when something expires. */
@@ -33,8 +33,8 @@ export type GetExOptions = AtMostOne<
 export const expiryWriters = {
   ex: timed('EX', 'seconds'),
   px: timed('PX', 'milliseconds'),
-  exAt: valued('EXAT'),
-  pxAt: valued('PXAT'),
+  exAt: dated('EXAT', 'seconds'),
+  pxAt: dated('PXAT', 'milliseconds'),
 };
 
 export const expiryNames = ['ex', 'px', 'exAt', 'pxAt'] as const;

@@ -3,7 +3,7 @@ import type { Argument, Reply } from '../../protocol/reply.js';
 import {
   type AtMostOne,
   flag,
-  inUnit,
+  inSeconds,
   optionTable,
   withCount,
   withEach,
@@ -212,12 +212,12 @@ export abstract class SortedSetCommands<S extends Surface> extends CommandGroup<
 
   /** Takes the lowest member of the first sorted set that has one, waiting up to `timeout` seconds (0 for ever). */
   bzpopmin(keys: OneOrMore<Key>, timeout: Duration): Result<S, PoppedMember<S['text']> | null> {
-    return this.send('BZPOPMIN', [...withEach([], keys), inUnit('seconds', timeout, 'timeout')], poppedMember);
+    return this.send('BZPOPMIN', [...withEach([], keys), inSeconds(timeout, 'timeout')], poppedMember);
   }
 
   /** Takes the highest member of the first sorted set that has one, waiting up to `timeout` seconds (0 for ever). */
   bzpopmax(keys: OneOrMore<Key>, timeout: Duration): Result<S, PoppedMember<S['text']> | null> {
-    return this.send('BZPOPMAX', [...withEach([], keys), inUnit('seconds', timeout, 'timeout')], poppedMember);
+    return this.send('BZPOPMAX', [...withEach([], keys), inSeconds(timeout, 'timeout')], poppedMember);
   }
 
   /** Does `zmpop`, waiting up to `timeout` seconds (0 for ever) for a member. */
@@ -227,7 +227,7 @@ export abstract class SortedSetCommands<S extends Surface> extends CommandGroup<
     from: 'MIN' | 'MAX',
     options?: CountOptions,
   ): Result<S, PoppedMembers<S['text']> | null> {
-    const args = withCount([inUnit('seconds', timeout, 'timeout')], keys);
+    const args = withCount([inSeconds(timeout, 'timeout')], keys);
     return this.send('BZMPOP', withCountOptions([...args, from], options), poppedMembers);
   }
 

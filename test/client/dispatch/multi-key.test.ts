@@ -26,7 +26,7 @@ suite('multi-key commands', (t) => {
     expect(await redis.touch(['a', 'b', 'none'])).toBe(2);
     expect(await redis.unlink(['a', 'none', 'a'])).toBe(1);
     expect(await redis.del(['b', 'b', Buffer.from([0xff])])).toBe(2);
-    await expect(redis.mget([])).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+    expect(await redis.mget([])).toEqual([]);
   });
 
   it('keep their place among unawaited commands', async () => {

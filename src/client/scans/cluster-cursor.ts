@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto';
+import { specOf } from '../../commands/registry.js';
+import type { Request } from '../../delivery/request.js';
+import type { Router } from '../../delivery/router.js';
+import { ArgumentError, ReplyError, RoutingError } from '../../errors.js';
+import { parseNodeTable } from '../../protocol/node-table.js';
+import type { Argument, Frame } from '../../protocol/reply.js';
+import type { Shard, Topology } from '../../topology/topology.js';
+import { keyText } from '../arguments.js';
+import { Procedure } from '../dispatch/procedure.js';
+
+// A plain SCAN on a cluster goes through the shards in turn. Its cursor is `shard-layout-node-cursor`, so any client
+// can go on with it. It cannot follow keys that move, as `scanKeys` does, so it refuses once slots have.
+
+const CURSOR = /^(\d+)-([\da-f]{8})-([\da-f]{8})-(\d+)$/;
+
+function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 8);
+}
+
+/** In the order of their slots. */
+export function shardsWithSlots(topology: Topology): Shard[] {
+  return topology.shards().filter(({ slots }) => slots.length > 0);
+}
+
+function layoutOf(shards: Shard[]): string {
+  return digest(shards.map(({ slots }) => slots));
+}
+
+/** Whether a call of SCAN needs more than one node's cursor. */
+export function spansShards({ args }: Request, topology: Topology): boolean {
+  return args.length > 0 && (shardsWithSlots(topology).length > 1 || CURSOR.test(keyText(args[0]!)));
+}
+
+/** Carries out one step of such a scan. */
+export async function scanShards(request: Request, router: Router): Promise<void> {
+  const { topology } = router.directory;
+  const shards = shardsWithSlots(topology);
+  const layout = layoutOf(shards);
+  const given = keyText(request.args[0]!);
+  const [, index = '0', startedOn = layout, node, position = '0'] = CURSOR.exec(given) ?? [];
+  if (node === undefined && given !== '0') {
+    const message =
+      "SCAN was not sent: on a cluster, its cursor is '0' or the last step's, unchanged. For one node's cursor, use node(address).";
+    throw new ArgumentError(message, { command: 'SCAN' });
+  }
+  const shard = shards[Number(index)];
+  if (startedOn !== layout || shard === undefined) throw slotsMoved();
+
+  const ask = (name: 'SCAN' | 'CLUSTER NODES', args: Argument[]): Promise<[Frame, string]> =>
+    new Promise((resolve, reject) => {
+      const answer = (reply: Frame): void => resolve([reply, digest(errand.node!.id ?? '')]);
+      const errand: Request = request
+        .derive(new Procedure(specOf(name)), args, answer, reject)
+        .aimAt(shard.slots[0]![0]);
+      request.dependOn([errand]);
+      router.dispatch(errand);
+    });
+  request.markSent();
+  const { args } = request;
+  let [reply, server] = await ask('SCAN', args.with(0, position));
+  // After a failover the cursor means nothing, and the shard starts over.
+  if (position !== '0' && server !== node && !request.settled) [reply, server] = await ask('SCAN', args.with(0, '0'));
+  const [next, keys] = reply as [Frame, Frame];
+  if (String(next) !== '0') return request.complete([`${index}-${layout}-${server}-${String(next)}`, keys], false);
+
+  // A key can only have been missed by leaving this shard before the scan got to it.
+  if (request.settled) return;
+  const [table] = await ask('CLUSTER NODES', []).catch(async (error: unknown) => {
+    if (!(error instanceof ReplyError && error.code === 'NOPERM')) throw error;
+    return [await topology.refresher.fresh()];
+  });
+  const self =
+    table === undefined ? undefined : parseNodeTable(String(table)).find(({ flags }) => flags.includes('myself'));
+  const ranges = self?.slots.map(({ start, end }) => [start, end]) ?? shard.slots;
+  if (
+    self?.migrating.length ||
+    digest(ranges) !== digest(shard.slots) ||
+    layoutOf(shardsWithSlots(topology)) !== layout
+  ) {
+    topology.refresher.request();
+    throw slotsMoved();
+  }
+  const following = Number(index) + 1;
+  request.complete([following === shards.length ? '0' : `${following}-${layout}-${server}-0`, keys], false);
+}
+
+function slotsMoved(): RoutingError {
+  const message =
+    'Slots have moved during the SCAN, so it could miss keys. Start again from 0, or use scanKeys(), which follows them.';
+  return new RoutingError('SCAN_INTERRUPTED', message, { command: 'SCAN', outcome: 'not-run' });
+}
