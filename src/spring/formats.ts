@@ -1,5 +1,5 @@
-import { extname } from 'node:path';
 import { Properties, type PropertiesNode } from 'properties-file/parser';
+import { quote } from '../config/checks.js';
 import { decodeUnicode, readSmallFile } from '../config/files.js';
 import { ConfigError } from '../errors.js';
 import { describeFile, type Property, type Source } from './property.js';
@@ -19,8 +19,12 @@ function propertyNodes(text: string, file: string): PropertiesNode[] {
 
 function parseProperties(text: string, file: string): Source[] {
   const documents: Property[][] = [[]];
+  let above = '';
   for (const node of propertyNodes(text, file)) {
-    if (node.type === 'comment' && /^[#!]---\s*$/.test(node.rawLine)) documents.push([]);
+    const comment = node.type === 'comment' ? node.rawLine : '';
+    // Straight after a comment of the same kind, Spring takes it for part of that comment.
+    if (/^[#!]---\s*$/.test(comment) && comment[0] !== above.trimStart()[0]) documents.push([]);
+    else above = comment;
     if (node.type !== 'property') continue;
     documents.at(-1)!.push({ key: node.key, value: node.value, file, line: node.startingLineNumber });
   }
@@ -42,11 +46,32 @@ function parseJson(text: string, file: string): Source[] {
   return parseYaml(text.replaceAll('\t', ' '), file);
 }
 
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+function xmlText(text: string): string {
+  return text.replace(
+    /<!\[CDATA\[(.*?)\]\]>|&(amp|lt|gt|quot|apos);|&#(x[\da-fA-F]{1,5}|\d{1,6});/gs,
+    (_, data?: string, name?: string, code?: string) =>
+      data ?? (name ? ENTITIES[name]! : String.fromCodePoint(Number(`0${code}`))),
+  );
+}
+
+// Java's XML form of a properties file: a flat list of <entry key="…">.
+function parseXml(text: string, file: string): Source[] {
+  const tags = text.matchAll(
+    /<!--.*?(?:-->|$)|<entry\s+key\s*=\s*(["'])([^<]*?)\1\s*(?:\/>|>(.*?)(?:<\/entry\s*>|$))/gs,
+  );
+  return [
+    [...tags].flatMap(([, , key, value = '']) => (key ? [{ key: xmlText(key), value: xmlText(value), file }] : [])),
+  ];
+}
+
 // In order of rising precedence.
 const PARSERS = new Map([
   ['.json', parseJson],
   ['.yaml', parseYaml],
   ['.yml', parseYaml],
+  ['.xml', parseXml],
   ['.properties', parseProperties],
 ]);
 
@@ -61,17 +86,25 @@ function decodeLegacy(bytes: Buffer): string {
   });
 }
 
-function decode(bytes: Buffer, file: string): string {
-  const text = decodeUnicode(bytes) ?? decodeLegacy(bytes);
-  if (text.includes('\0')) throw new ConfigError(`${describeFile(file)} is not UTF-8, UTF-16 or Latin-1 text.`);
-  // Files that were joined have a byte-order mark in the middle.
-  return text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, '');
+function decodeAs(encoding: string, bytes: Buffer, file: string): string {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new ConfigError(`${describeFile(file)} cannot be read as ${quote(encoding)}. Correct the encoding hint.`);
+  }
 }
 
-/** Reads the documents of one file, in the format that its extension names. */
-export async function readDocuments(file: string): Promise<Source[]> {
-  const bytes = await readSmallFile(file, 'Spring file');
-  const parse = PARSERS.get(extname(file).toLowerCase());
+/** Parses the documents of `text`. `format` is an extension, and `file` is for errors. */
+export function parseDocuments(text: string, file: string, format: string): Source[] {
+  const parse = PARSERS.get(format.toLowerCase());
   if (!parse) throw new ConfigError(`${describeFile(file)} must end in one of ${EXTENSIONS.join(', ')}.`);
-  return parse(decode(bytes, file), file);
+  if (text.includes('\0')) throw new ConfigError(`${describeFile(file)} is not UTF-8, UTF-16 or Latin-1 text.`);
+  // Files that were joined have a byte-order mark in the middle.
+  return parse(text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, ''), file);
+}
+
+export async function readDocuments(file: string, format: string, encoding?: string): Promise<Source[]> {
+  const bytes = await readSmallFile(file, 'Spring file');
+  const text = encoding ? decodeAs(encoding, bytes, file) : (decodeUnicode(bytes) ?? decodeLegacy(bytes));
+  return parseDocuments(text, file, format);
 }

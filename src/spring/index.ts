@@ -1,7 +1,8 @@
-import { group, isRecord, refuse, satisfying, text } from '../config/checks.js';
+import { flag, group, isRecord, refuse, satisfying, text } from '../config/checks.js';
 import { filePath } from '../config/files.js';
 import type { ClientOptions } from '../config/options.js';
-import { loadSources } from './load.js';
+import { createEnvironment } from './environment.js';
+import { loadConfiguration, objectConfiguration } from './load.js';
 import { describeFile, flattenObject, splitList, type Env } from './property.js';
 import { toOptions } from './to-options.js';
 
@@ -9,6 +10,10 @@ import { toOptions } from './to-options.js';
 export interface SpringOptions {
   /** The variables for placeholders and for `SPRING_DATA_REDIS_*` overrides. Replaces `process.env`, the default. */
   env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** Skips keys under the Redis prefix that Spring Boot does not define, as Spring does. Default: they are errors. */
+  ignoreUnknownKeys?: boolean | undefined;
+  /** States that sources which cannot be read, such as `configserver:`, hold no Redis address. Default false. */
+  ignoreUnreadSources?: boolean | undefined;
 }
 
 /** What {@link loadSpring} takes. */
@@ -17,10 +22,14 @@ export interface LoadSpringOptions extends SpringOptions {
   profiles?: string | readonly string[] | undefined;
 }
 
-const env = satisfying<Env>(isRecord, 'an object of variables');
-const springOptions = group({ env });
+const shared = {
+  env: satisfying<Env>(isRecord, 'an object of variables'),
+  ignoreUnknownKeys: flag,
+  ignoreUnreadSources: flag,
+};
+const springOptions = group(shared);
 const loadOptions = group({
-  env,
+  ...shared,
   profiles: (value, name) => [value].flat().flatMap((profile) => splitList(text(profile, `Each of ${name}`))),
 });
 
@@ -29,20 +38,22 @@ export function fromSpring(properties: object, options: SpringOptions = {}): Cli
   const given = springOptions(options, '');
   const object = properties instanceof Map ? Object.fromEntries(properties) : properties;
   if (!isRecord(object)) refuse('The Spring properties', 'an object. To read a file, use loadSpring()');
-  return toOptions([flattenObject(object)], given.env ?? process.env, 'the object');
+  const environment = createEnvironment(given.env ?? process.env);
+  return toOptions(objectConfiguration(flattenObject(object), environment), environment, 'the object', given);
 }
 
 /**
- * Returns client options for Spring Boot's .yml, .properties or .json files, or for the `application.*` files of a
- * directory. A later file overrides an earlier one, and the files of active profiles are found beside them.
+ * Returns client options for Spring Boot's files, or for a service's directory, which is searched as Spring does.
+ * A later path overrides an earlier one. Imports and the files of active profiles are followed.
  */
 export async function loadSpring(
   paths: string | URL | readonly (string | URL)[],
   options: LoadSpringOptions = {},
 ): Promise<ClientOptions> {
-  const { profiles, env: variables = process.env } = loadOptions(options, '');
+  const given = loadOptions(options, '');
   const files = [paths].flat().map((path) => filePath(path, 'The argument of loadSpring'));
   if (files.length === 0) refuse('The argument of loadSpring', 'at least one path');
-  const sources = await loadSources(files, profiles, variables);
-  return toOptions(sources, variables, files.map((file) => describeFile(file)).join(', '));
+  const environment = createEnvironment(given.env ?? process.env, given.profiles);
+  const input = files.map((file) => describeFile(file)).join(', ');
+  return toOptions(await loadConfiguration(files, environment), environment, input, given);
 }

@@ -1,11 +1,23 @@
 import { quote } from '../config/checks.js';
-import { canonical, reject, type Env, type Property, type Source } from './property.js';
+import { ConfigError } from '../errors.js';
+import { builtIn } from './built-ins.js';
+import type { Environment } from './environment.js';
+import { canonical, reject, type Property, type Source } from './property.js';
 
 const MOST_EXPANSIONS = 256;
 const LONGEST_VALUE = 1024 * 1024;
 
-/** Gives a property's value with every `${name}` and `${name:default}` replaced. */
-export type Expand = (property: Property) => string;
+/** The rank of a value that no source gives. */
+export const DEFAULTED = -1;
+
+export interface Expand {
+  /** Gives a property's value with every `${name}` and `${name:default}` replaced. */
+  (property: Property): string;
+  /** Leaves a placeholder that has no value as it is. */
+  leniently(property: Property): string;
+  /** The lowest rank among the sources that make up the value. */
+  rank(property: Property): number;
+}
 
 // The index of the first `wanted` outside nested braces, or -1.
 function findUnnested(text: string, wanted: string, from: number): number {
@@ -17,22 +29,37 @@ function findUnnested(text: string, wanted: string, from: number): number {
   return -1;
 }
 
+function finder(sources: readonly Source[]): (name: string) => Property | undefined {
+  const exact = new Map(sources.flat().map((item) => [item.key, item]));
+  const relaxed = new Map(sources.flat().map((item) => [canonical(item.key), item]));
+  // As in Spring, only a name in lower kebab case matches other spellings.
+  return (name) => (/[A-Z_]/.test(name) ? exact.get(name) : relaxed.get(canonical(name)));
+}
+
 /** Placeholders name a variable or another property. Only the values that are asked for get expanded. */
-export function createExpander(sources: readonly Source[], env: Env): Expand {
-  const exact = new Map(sources.flat().map(({ key, value }) => [key, value]));
-  const relaxed = new Map(sources.flat().map(({ key, value }) => [canonical(key), value]));
+export function createExpander(documents: readonly Source[], { env, overrides }: Environment): Expand {
+  const ranks = new Map(documents.flatMap((document, rank) => document.map((item) => [item, rank] as const)));
+  const [inDocuments, inOverrides] = [finder(documents), finder(overrides)];
 
   const variable = (name: string): string | undefined => {
     const upper = name.toUpperCase().replaceAll('.', '_');
     const spellings = [name, upper.replaceAll('-', ''), upper.replaceAll('-', '_')];
     return spellings.map((spelling) => env[spelling]).find((value) => typeof value === 'string');
   };
-  // As in Spring, only a name in lower kebab case matches other spellings.
-  const property = (name: string): string | undefined =>
-    /[A-Z_]/.test(name) ? exact.get(name) : relaxed.get(canonical(name));
+  const find = (key: string): Property | undefined => {
+    const value = variable(key) ?? builtIn(key);
+    return inOverrides(key) ?? (value === undefined ? inDocuments(key) : { key, value, literal: true });
+  };
 
-  return (owner) => {
+  const resolve = (owner: Property, lenient: boolean): { value: string; rank: number } => {
     let expansions = 0;
+    let rank = Infinity;
+
+    const valueOf = (property: Property): string => {
+      if (property.flaw) throw new ConfigError(property.flaw);
+      rank = Math.min(rank, ranks.get(property) ?? Infinity);
+      return property.fromEnv || property.literal ? property.value : expand(property.value);
+    };
 
     const missing = (name: string): never => {
       // Inside a longer value, what looks like a name may be a piece of a password.
@@ -48,7 +75,11 @@ export function createExpander(sources: readonly Source[], env: Env): Expand {
       }
       const colon = findUnnested(body, ':', 0);
       const name = expand(colon < 0 ? body : body.slice(0, colon));
-      return variable(name) ?? expand(property(name) ?? (colon < 0 ? missing(name) : body.slice(colon + 1)));
+      const found = find(name);
+      if (found) return valueOf(found);
+      rank = DEFAULTED;
+      if (colon >= 0) return expand(body.slice(colon + 1));
+      return lenient ? `\${${name}}` : missing(name);
     };
 
     const expand = (text: string): string => {
@@ -65,6 +96,12 @@ export function createExpander(sources: readonly Source[], env: Env): Expand {
       return result + text.slice(done);
     };
 
-    return owner.fromEnv ? owner.value : expand(owner.value);
+    const value = valueOf(owner);
+    return { value, rank };
   };
+
+  return Object.assign((owner: Property) => resolve(owner, false).value, {
+    leniently: (owner: Property) => resolve(owner, true).value,
+    rank: (owner: Property) => resolve(owner, true).rank,
+  });
 }

@@ -1,12 +1,24 @@
 import { quote } from '../config/checks.js';
 import { ConfigError } from '../errors.js';
+import { listAt, listsAt, type Environment } from './environment.js';
 import { createExpander } from './placeholders.js';
-import { itemsOf, reject, splitList, type Env, type Property, type Source } from './property.js';
+import { itemsOf, reject, splitList, squash, type Env, type Property, type Source } from './property.js';
 
 const MOST_TOKENS = 200;
 const MOST_PROFILES = 100;
 
-function conditionsOf(source: Source): Property[] {
+// The variables by which Spring knows each platform, in the order that it tries them.
+const PLATFORMS: Record<string, (env: Env) => unknown> = {
+  cloudfoundry: (env) => env.VCAP_APPLICATION ?? env.VCAP_SERVICES,
+  heroku: (env) => env.DYNO,
+  sap: (env) => env.HC_LANDSCAPE,
+  nomad: (env) => env.NOMAD_ALLOC_ID,
+  kubernetes: (env) => env.KUBERNETES_SERVICE_HOST && env.KUBERNETES_SERVICE_PORT,
+  azureappservice: (env) => ['SITE_NAME', 'INSTANCE_ID', 'RESOURCE_GROUP', 'SKU'].every((key) => env[`WEBSITE_${key}`]),
+  awsecs: (env) => env.AWS_EXECUTION_ENV?.startsWith('AWS_ECS'),
+};
+
+export function conditionsOf(source: Source): Property[] {
   return [...itemsOf(source, 'spring.config.activate.on-profile'), ...itemsOf(source, 'spring.profiles')];
 }
 
@@ -35,40 +47,53 @@ function matches(expression: string, profiles: readonly string[], owner: Propert
 }
 
 /** Whether a document applies. While `profiles` is not known yet, none with a profile condition does. */
-export function isActive(source: Source, profiles: readonly string[] | undefined, env: Env): boolean {
-  const platform = itemsOf(source, 'spring.config.activate.on-cloud-platform').at(-1)?.value.trim().toLowerCase();
-  const detected = env.KUBERNETES_SERVICE_HOST && env.KUBERNETES_SERVICE_PORT ? 'kubernetes' : 'none';
-  if (platform && platform !== (env.SPRING_MAIN_CLOUDPLATFORM?.toLowerCase() ?? detected)) return false;
-  const conditions = conditionsOf(source).flatMap((owner) => splitList(owner.value).map((text) => ({ text, owner })));
+export function isActive(
+  source: Source,
+  profiles: readonly string[] | undefined,
+  others: () => readonly Source[],
+  environment: Environment,
+): boolean {
+  const expand = (item: Property): string =>
+    createExpander(item.value.includes('${') ? [source, ...others()] : [], environment).leniently(item);
+  const wanted = itemsOf(source, 'spring.config.activate.on-cloud-platform').map(expand).at(-1)?.trim();
+  if (wanted) {
+    const stated = listAt('spring.main.cloud-platform', others(), environment).map(expand).at(-1)?.trim();
+    const detected = Object.keys(PLATFORMS).find((name) => PLATFORMS[name]!(environment.env)) ?? 'none';
+    if (squash(wanted) !== squash(stated || detected)) return false;
+  }
+  const conditions = conditionsOf(source).flatMap((owner) => splitList(expand(owner)).map((text) => ({ text, owner })));
   if (conditions.length === 0) return true;
   return profiles !== undefined && conditions.some(({ text, owner }) => matches(text, profiles, owner));
 }
 
-/** The active profiles, in order of rising precedence, with includes and groups. */
-export function activeProfiles(sources: readonly Source[], chosen: readonly string[] | undefined, env: Env): string[] {
-  const expand = createExpander(sources, env);
-  const listsAt = (name: string): string[][] => {
-    const inFiles = sources.map((source) => itemsOf(source, `spring.profiles.${name}`));
-    return inFiles.filter((items) => items.length > 0).map((items) => items.flatMap((item) => splitList(expand(item))));
-  };
-  const variable = (name: string): string[] | undefined => {
-    const text = env[`SPRING_PROFILES_${name.toUpperCase().replaceAll('.', '_').replaceAll('-', '')}`];
-    return text?.trim() ? splitList(text) : undefined;
-  };
-  const list = (name: string): string[] | undefined => variable(name) ?? listsAt(name).at(-1);
+/** The active profiles, lowest first, with includes and groups. `inclusions` are those of each profile's documents. */
+export function activeProfiles(
+  documents: readonly Source[],
+  environment: Environment,
+  inclusions: ReadonlyMap<string, Property[]>,
+): string[] {
+  const expand = createExpander(documents, environment);
+  const namesIn = (items: Property[]): string[] =>
+    items.flatMap((item) =>
+      splitList(expand(item)).map((name) =>
+        /^[\p{L}\p{N}][\p{L}\p{N}_.+@-]*$/u.test(name)
+          ? name
+          : reject(item, `holds ${quote(name)}, which is not a profile name. Pass the active ones as profiles.`),
+      ),
+    );
+  const list = (name: string): string[] => namesIn(listAt(`spring.profiles.${name}`, documents, environment));
 
-  const active = chosen ?? list('active') ?? [];
-  const named = [...(variable('include') ?? []), ...listsAt('include').flat(), ...active];
+  // Every source's includes count, and Spring takes the highest source's first.
+  const included = listsAt('spring.profiles.include', documents, environment).toReversed().flatMap(namesIn);
+  const pending = [...included, ...list('active')];
+  if (pending.length === 0) pending.push(...list('default'));
+  if (pending.length === 0) pending.push('default');
   const profiles = new Set<string>();
-  const pending = named.length > 0 ? named : (list('default') ?? ['default']);
   for (let profile = pending.shift(); profile !== undefined; profile = pending.shift()) {
-    if (!/^[\p{L}\p{N}][\p{L}\p{N}_.+@-]*$/u.test(profile)) {
-      throw new ConfigError(`${quote(profile)} is not a profile name. Pass the active ones as profiles.`);
-    }
     if (profiles.has(profile)) continue;
     if (profiles.add(profile).size > MOST_PROFILES)
       throw new ConfigError(`More than ${MOST_PROFILES} profiles are active.`);
-    pending.unshift(...(list(`group.${profile}`) ?? []));
+    pending.unshift(...list(`group.${profile}`), ...namesIn(inclusions.get(profile) ?? []));
   }
   return [...profiles];
 }

@@ -10,12 +10,30 @@ export interface Property {
   readonly value: string;
   readonly file?: string;
   readonly line?: number;
-  /** The value is taken as it is, with no placeholders. */
+  /** Implies `literal`. */
   readonly fromEnv?: boolean;
+  /** The value is taken as it is, with no placeholders. */
+  readonly literal?: boolean;
+  /** The error for using it. Until then it may have nothing to do with Redis. */
+  readonly flaw?: string | undefined;
 }
 
 /** One object, or one document of a file. In a list of them, later ones override earlier ones. */
 export type Source = readonly Property[];
+
+/** A source that Spring would read and we cannot. */
+export interface Unread {
+  /** The start of an error message. */
+  readonly what: string;
+  /** False if it may well not exist, or not apply. */
+  readonly certain: boolean;
+}
+
+export interface Configuration {
+  /** The documents that apply, lowest first. A document's index is its rank. */
+  readonly documents: readonly Source[];
+  readonly unread: readonly (Unread & { readonly rank: number })[];
+}
 
 const DEEPEST_NESTING = 64;
 const MOST_VALUES = 200_000;
@@ -23,6 +41,11 @@ const MOST_VALUES = 200_000;
 /** The spelling that kebab, camel, underscore and upper case have in common. Dots and indexes stay. */
 export function canonical(key: string): string {
   return key.toLowerCase().replace(/[-_]/g, '');
+}
+
+/** Variables cannot tell a dot from a dash, so this spelling has neither. */
+export function squash(key: string): string {
+  return canonical(key).replace(/[.[\]]/g, '');
 }
 
 export function describeFile(file: string, line?: number): string {
@@ -41,13 +64,17 @@ export function reject(property: Property, problem: string): never {
 
 /** The properties that make up the list at `key`: its comma text, or its indexed items. */
 export function itemsOf(source: Source, key: string): Property[] {
-  const wanted = canonical(key);
-  return source.filter((property) => canonical(property.key).replace(/\[\d+\]$/, '') === wanted);
+  const [inFile, inVariable] = [canonical(key), squash(key)];
+  return source.filter((item) =>
+    item.fromEnv
+      ? squash(item.key.replace(/_\d+_?$/, '')) === inVariable
+      : canonical(item.key).replace(/\[\d+\]$/, '') === inFile,
+  );
 }
 
-export function splitList(text: string): string[] {
+export function splitList(text: string, separator = ','): string[] {
   return text
-    .split(',')
+    .split(separator)
     .map((item) => item.trim())
     .filter(Boolean);
 }
@@ -73,7 +100,11 @@ export function flattenObject(object: object): Source {
     } else if (typeof value === 'object' && value !== null && !(value instanceof URL)) {
       for (const [name, item] of Object.entries(value)) add(`${key}.${name}`, item, depth + 1);
     } else if (typeof value === 'number' && !Number.isSafeInteger(value) && /password$/i.test(key)) {
-      reject({ key, value: '' }, 'is a number that has lost its spelling. Pass it as a string.');
+      source.push({
+        key,
+        value: '',
+        flaw: `${quote(key)} is a number that has lost its spelling. Pass it as a string.`,
+      });
     } else {
       // An undefined value is blank rather than absent, so that an unset URL is refused and does not become localhost.
       source.push({ key, value: String(value ?? '') });

@@ -4,23 +4,25 @@ import { getCiphers, type SecureVersion } from 'node:tls';
 import { fileURLToPath } from 'node:url';
 import type { TlsOptions } from '../config/options.js';
 import { readCertificates } from '../config/secret-files.js';
-import { squash } from './keys.js';
+import { classpathRoots } from './locations.js';
 import type { Expand } from './placeholders.js';
-import { reject, splitList, type Property, type Source } from './property.js';
+import { reject, splitList, squash, type Property, type Source } from './property.js';
 
 const MATERIAL = { ca: 'truststore.certificate', cert: 'keystore.certificate', key: 'keystore.private-key' } as const;
 const VERSIONS: SecureVersion[] = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];
 
 function locate(location: string, property: Property): string {
-  const beside = (path: string): string => resolve(join(dirname(property.file ?? '.'), path));
+  const directory = dirname(property.file ?? '.');
+  const beside = (path: string): string => resolve(join(directory, path));
   let candidates: string[];
-  if (location.startsWith('classpath:')) candidates = [beside(location.slice('classpath:'.length))];
+  if (location.startsWith('classpath:'))
+    candidates = classpathRoots(directory).map((root) => join(root, location.slice('classpath:'.length)));
   else if (location.startsWith('file:///') && !/%(?!20)/.test(location)) candidates = [fileURLToPath(location)];
   else candidates = [resolve(location.replace(/^file:/, '')), beside(location.replace(/^file:/, ''))];
   // The value is not quoted: it may be a key that lacks its PEM header.
   return (
     candidates.find((path) => existsSync(path)) ??
-    reject(property, 'is neither PEM text nor a file that exists. A classpath: file must be beside the Spring file.')
+    reject(property, 'is neither PEM text nor a file that exists. A classpath: file cannot be in a jar.')
   );
 }
 

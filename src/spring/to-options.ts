@@ -12,14 +12,13 @@ import { resolveSettings } from '../config/resolve.js';
 import { didYouMean } from '../config/suggest.js';
 import { parseUrl, type ParsedUrl } from '../config/url.js';
 import { ConfigError } from '../errors.js';
-import { bindRedisKeys, envSource, NODE_LISTS, POOL_PREFIXES, squash } from './keys.js';
+import { refuseDoubtfulAddress } from './address-doubts.js';
+import type { Environment } from './environment.js';
+import { bindRedisKeys, NODE_LISTS, POOL_PREFIXES } from './keys.js';
 import { createExpander } from './placeholders.js';
-import { reject, type Env, type Source } from './property.js';
+import { reject, squash, type Configuration } from './property.js';
 import { bundleOptions } from './ssl-bundle.js';
 import { Values } from './values.js';
-
-// Every command has a deadline, so "no timeout" becomes about the longest that a timer can wait.
-const NO_TIMEOUT = 24 * 86_400_000;
 
 const READ_FROM: Record<string, ReadFrom> = {
   upstream: 'primary',
@@ -44,10 +43,6 @@ function readFrom(text: string, name: string): ReadFrom {
   if (match) return READ_FROM[match]!;
   const problem = /^(subnet|regex):/i.test(text) ? 'cannot choose by subnet or regex' : 'has an unknown value';
   throw new ConfigError(`${name} ${problem}.${didYouMean(text, known)}`);
-}
-
-function timeout(milliseconds: number | undefined): number | undefined {
-  return milliseconds !== undefined && (milliseconds <= 0 || milliseconds > NO_TIMEOUT) ? NO_TIMEOUT : milliseconds;
 }
 
 function blame<T>(subject: string, action: () => T): T {
@@ -112,7 +107,8 @@ function pool(values: Values): PoolOptions {
   }
   const first = (read: (prefix: (typeof POOL_PREFIXES)[number]) => number | undefined): number | undefined =>
     prefixes.map(read).find((value) => value !== undefined);
-  const maxActive = first((prefix) => values.integer(`${prefix}.max-active`));
+  // A service with 0 still runs, because Lettuce sends ordinary commands past the pool.
+  const maxActive = first((prefix) => values.integer(`${prefix}.max-active`)) || undefined;
   const maxIdle = first((prefix) => values.integer(`${prefix}.max-idle`));
   const minIdle = first((prefix) => values.integer(`${prefix}.min-idle`));
   const ceilings = [maxActive, maxIdle].filter((size): size is number => size !== undefined && size >= 0);
@@ -134,30 +130,34 @@ function withoutUnset(options: object): object {
 }
 
 /** Binds the sources and the environment to checked client options. `input` names them in errors. */
-export function toOptions(sources: readonly Source[], env: Env, input: string): ClientOptions {
-  const variables = envSource(env);
-  const properties = bindRedisKeys(sources, variables);
+export function toOptions(
+  { documents, unread }: Configuration,
+  environment: Environment,
+  input: string,
+  { ignoreUnknownKeys = false, ignoreUnreadSources = false },
+): ClientOptions {
+  const properties = bindRedisKeys(documents, environment, ignoreUnknownKeys);
+  const expand = createExpander(documents, environment);
+  refuseDoubtfulAddress({ documents, unread: ignoreUnreadSources ? [] : unread }, properties, expand);
   if (properties.size === 0) {
     throw new ConfigError(`No spring.data.redis settings are in ${input}. Check the keys and the active profiles.`);
   }
-  const expand = createExpander(sources, env);
   const values = new Values(properties, expand);
   const url = values.convert('url', (text, name) => blame(name, () => parseUrl(text)));
 
   // A bundle turns TLS on unless ssl.enabled says otherwise, and rediss:// does so whatever ssl.enabled says.
   const bundle = values.text('ssl.bundle');
   const secure = url?.tls || (values.boolean('ssl.enabled') ?? bundle !== undefined);
-  const tls =
-    secure && bundle ? bundleOptions(bundle, values.origin('ssl.bundle')!, [...sources, variables], expand) : true;
+  const sources = [...documents, environment.variables, ...environment.overrides];
+  const tls = secure && bundle ? bundleOptions(bundle, values.origin('ssl.bundle')!, sources, expand) : true;
 
   const options: ClientOptions = withoutUnset({
     ...addressAndLogin(values, url),
     tls: secure ? tls : undefined,
     clientName: values.text('client-name'),
-    timeout: timeout(values.duration('timeout')),
-    connectTimeout: timeout(values.duration('connect-timeout')),
-    // Spring treats 0 as not set.
-    shutdownTimeout: values.duration('lettuce.shutdown-timeout') || undefined,
+    timeout: values.limit('timeout'),
+    connectTimeout: values.limit('connect-timeout'),
+    shutdownTimeout: values.limit('lettuce.shutdown-timeout'),
     readFrom: values.convert('lettuce.read-from', readFrom),
     pool: pool(values),
   } satisfies ClientOptions);

@@ -3,6 +3,9 @@ import type { RedisKey, RedisProperties } from './keys.js';
 import type { Expand } from './placeholders.js';
 import { describe, reject, splitList, type Property } from './property.js';
 
+// About the longest that a timer can wait.
+const LONGEST_DURATION = 24 * 86_400_000;
+
 /** Reads Redis keys as Spring converts them. A key that is absent or blank gives undefined. */
 export class Values {
   readonly #properties: RedisProperties;
@@ -54,7 +57,13 @@ export class Values {
   }
 
   duration(key: RedisKey): number | undefined {
-    return this.convert(key, parseDuration);
+    return this.convert(key, (text, name) => Math.min(parseDuration(text, name), LONGEST_DURATION));
+  }
+
+  /** A time limit. Spring takes 0 for "not set" or "none", and every wait here has a limit, so the default applies. */
+  limit(key: RedisKey): number | undefined {
+    const milliseconds = this.duration(key);
+    return milliseconds !== undefined && milliseconds > 0 ? milliseconds : undefined;
   }
 
   list<T>(key: RedisKey, convert: (text: string, name: string) => T): T[] | undefined {

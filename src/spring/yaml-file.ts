@@ -1,7 +1,20 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseAllDocuments, visit, type Document, type Node } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseAllDocuments,
+  visit,
+  type Document,
+  type Node,
+  type YAMLError,
+} from 'yaml';
 import { quote } from '../config/checks.js';
 import { ConfigError } from '../errors.js';
 import { createBudget, describeFile, type Property, type Source } from './property.js';
+import { indentFlow } from './yaml-indent.js';
 
 // The parser's own messages can quote a value, so only its codes are used.
 const PROBLEMS: Record<string, string> = {
@@ -22,12 +35,22 @@ interface YamlFile {
   readonly spend: (depth: number) => void;
 }
 
-function invalid({ file, lineAt }: YamlFile, offset: number | undefined, problem: string): never {
-  throw new ConfigError(`Cannot parse ${describeFile(file, lineAt(offset ?? 0))}: ${problem}.`);
+interface Value {
+  readonly node: unknown;
+  readonly flaw?: string | undefined;
+}
+
+function message({ file, lineAt }: YamlFile, offset: number | undefined, problem: string): string {
+  return `Cannot parse ${describeFile(file, lineAt(offset ?? 0))}: ${problem}.`;
+}
+
+function invalid(input: YamlFile, offset: number | undefined, problem: string): never {
+  throw new ConfigError(message(input, offset, problem));
 }
 
 // To YAML, `password: !abc` and `password: &abc` are a tag and an anchor on a blank value.
-function lostItsText(node: Node): boolean {
+function lostItsText(node: unknown): node is Node {
+  if (!isNode(node)) return false;
   if (node.tag?.startsWith('!')) return true;
   return isScalar(node) && node.anchor !== undefined && node.type === 'PLAIN' && node.source === '';
 }
@@ -40,7 +63,6 @@ function aliasTargets(document: Document, input: YamlFile): Map<unknown, Node> {
       // The path holds a map and a pair for each level.
       input.spend(path.length / 2);
       if (isAlias(node)) targets.set(node, anchors.get(node.source) ?? invalid(input, node.range?.[0], NEEDS_QUOTES));
-      else if (lostItsText(node)) invalid(input, node.range?.[0], NEEDS_QUOTES);
       else if (node.anchor) anchors.set(node.anchor, node);
     },
   });
@@ -53,38 +75,49 @@ function flatten(document: Document, input: YamlFile): Source {
   const source: Property[] = [];
 
   // A map's own keys win over merged ones, and an earlier merge over a later one.
-  const entriesOf = (map: unknown, depth: number): Map<string, unknown> => {
+  const entriesOf = (map: unknown, depth: number): [string, Value][] => {
     if (!isMap(map)) invalid(input, (map as Node | null)?.range?.[0], 'expected "key: value" pairs');
-    const own = new Map<string, unknown>();
+    const own = new Map<string, Value[]>();
     const merged: unknown[] = [];
     for (const pair of map.items) {
       input.spend(depth);
-      const key = follow(pair.key);
-      if (!isScalar(key)) invalid(input, map.range?.[0], NEEDS_QUOTES);
-      const name = String(key.value);
-      const value = follow(pair.value);
-      if (name === '<<') merged.push(...(isSeq(value) ? value.items.map(follow) : [value]));
-      else if (own.has(name)) invalid(input, key.range?.[0], `the key ${quote(name)} is there twice`);
-      else own.set(name, value);
+      const key = follow(pair.key) as Node | null;
+      const node = follow(pair.value);
+      // The text of a key in brackets is left out: it may be a secret, as in `password: {{secret}}`.
+      const name = isScalar(key) ? String(key.value) : '[…]';
+      const earlier = own.get(name);
+      if (name === '<<') merged.push(...(isSeq(node) ? node.items.map(follow) : [node]));
+      else if (!earlier) own.set(name, [{ node }]);
+      else {
+        const flaw = message(input, key?.range?.[0], `the key ${quote(name)} is there twice`);
+        earlier[0] = { ...earlier[0]!, flaw };
+        earlier.push({ node, flaw });
+      }
     }
+    const entries = [...own].flatMap(([name, values]) => values.map((value): [string, Value] => [name, value]));
     for (const other of merged) {
       input.spend(depth);
-      for (const [name, value] of entriesOf(other, depth + 1)) if (!own.has(name)) own.set(name, value);
+      const added = entriesOf(other, depth + 1).filter(([name]) => !own.has(name));
+      for (const entry of added) {
+        own.set(entry[0], []);
+        entries.push(entry);
+      }
     }
-    return own;
+    return entries;
   };
 
-  const add = (key: string, node: unknown, depth: number): void => {
+  const add = (key: string, { node, flaw: inherited }: Value, depth: number): void => {
+    const flaw = lostItsText(node) ? message(input, node.range?.[0], NEEDS_QUOTES) : inherited;
     if (isMap(node) && node.items.length > 0) {
-      for (const [name, value] of entriesOf(node, depth + 1)) add(`${key}.${name}`, value, depth + 1);
+      for (const [name, value] of entriesOf(node, depth + 1)) add(`${key}.${name}`, { flaw, ...value }, depth + 1);
     } else if (isSeq(node) && node.items.length > 0) {
       node.items.forEach((item, index) => {
         input.spend(depth + 1);
-        add(`${key}[${index}]`, follow(item), depth + 1);
+        add(`${key}[${index}]`, { node: follow(item), flaw }, depth + 1);
       });
     } else {
       const line = input.lineAt((node as Node | null)?.range?.[0] ?? 0);
-      source.push({ key, value: textOf(node), file: input.file, line });
+      source.push({ key, value: textOf(node), file: input.file, line, flaw });
     }
   };
 
@@ -100,8 +133,15 @@ function textOf(node: unknown): string {
   return node.type === 'PLAIN' && node.tag === undefined && NULL.test(text) ? '' : text;
 }
 
+// Maven's @project.version@ is common in files that were not built yet, and Spring's parser takes `"a"#note`.
+function isHarmless({ code, pos }: YAMLError, text: string): boolean {
+  const char = text[pos[0]];
+  return (code === 'BAD_SCALAR_START' && char === '@') || (code === 'MISSING_CHAR' && char === '#');
+}
+
 /** Reads every document. Scalars stay text, so that `007` and `1e5` stay as typed. */
-export function parseYaml(text: string, file: string): Source[] {
+export function parseYaml(written: string, file: string): Source[] {
+  const text = indentFlow(written);
   const lineCounter = new LineCounter();
   const input: YamlFile = {
     file,
@@ -111,8 +151,7 @@ export function parseYaml(text: string, file: string): Source[] {
   // Keys are checked for repeats in flatten: the parser's check takes quadratic time.
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
   return parseAllDocuments(text, options).map((document) => {
-    // Maven's @project.version@ is not valid YAML, but is common in files that were not built yet.
-    const error = document.errors.find(({ code, pos }) => code !== 'BAD_SCALAR_START' || text[pos[0]] !== '@');
+    const error = document.errors.find((each) => !isHarmless(each, text));
     if (error) invalid(input, error.pos[0], PROBLEMS[error.code] ?? `${NEEDS_QUOTES}, or the indentation is wrong`);
     return flatten(document, input);
   });

@@ -14,7 +14,7 @@ describe('keys', () => {
     { 'spring.data.redis.host': host, 'spring.data': { 'redis.client_name': 'app', 'rest.url': 'x' } },
     { SPRING_DATA_REDIS_HOST: host, SPRING_DATA_REDIS_CLIENT_NAME: 'app' },
     { redis: { host, clientName: 'app' } },
-    { HOST: host, CLIENT_NAME: 'app', 'server.port': 80, 'spring.application.name': 'x' },
+    { HOST: host, CLIENT_NAME: 'app', 'mail.port': 25 },
     { host, clientName: 'app', clientType: 'jedis', repositories: { enabled: false }, sentinel: null, password: '' },
     { 'spring.data.redis': { host, clientName: 'app' }, 'spring.redis.host': 'old' },
   ])('reads %j', (properties) => expect(bind(properties)).toStrictEqual({ host, clientName: 'app' }));
@@ -71,8 +71,47 @@ describe('keys', () => {
     expect(bind({ ...pools, 'lettuce.pool.enabled': false }).pool?.maxActive).toBe(2);
   });
 
-  it.each([0, '-1ms', '365d'])('gives a timeout of %j the longest deadline', (timeout) => {
-    expect(bind({ host, timeout }).timeout).toBe(24 * 86_400_000);
+  it.each([0, '0', '0s', 'PT0S', -1, '-1ms', ''])('leaves a time limit of %j to the default', (timeout) => {
+    const limits = { timeout, 'connect-timeout': timeout, 'lettuce.shutdown-timeout': timeout };
+    expect(bind({ host, ...limits })).toStrictEqual({ host });
+  });
+
+  it('takes extreme values that a Java service runs with', () => {
+    const longest = 24 * 86_400_000;
+    expect(bind({ host, timeout: '365d', pool: { 'max-active': 0, 'max-idle': 0, 'max-wait': '99d' } })).toEqual({
+      host,
+      timeout: longest,
+      pool: { maxIdle: 0, maxWait: longest },
+    });
+  });
+
+  it.each(['key-prefix', 'jedis.pool.test-on-borrow', 'timeout.read', 'cluster', 'hots'])(
+    'lets the unknown key %s through on request',
+    async (key) => {
+      const properties = { 'spring.redis': { host, [key]: 'x' } };
+      await expectRefusal(() => bind(properties), 'ignoreUnknownKeys: true');
+      expect(fromSpring(properties, { env: {}, ignoreUnknownKeys: true })).toStrictEqual({ host });
+    },
+  );
+
+  it.each([
+    [{ host, password: { [SECRET]: null } }, 'must be text'],
+    [{ timeout: 1, 'master.host': host }, 'may hold the address'],
+  ])('does not let %j through', (redis, message) =>
+    expectRefusal(() => fromSpring({ 'spring.redis': redis }, { env: {}, ignoreUnknownKeys: true }), message),
+  );
+
+  it.each([
+    [{ 'spring.application.name': 'x', host }, 'No spring.data.redis settings'],
+    [{ 'server.port': 80, url: 'redis://h' }, 'No spring.data.redis settings'],
+    [{ 'logging.level.root': 'info', 'cluster.nodes': 'a:9300' }, 'No spring.data.redis settings'],
+    [{ 'spring.redis.timeout': 1, 'app.redis.host': host }, '"app.redis.host" may hold the address'],
+    [{ 'spring.redis': { timeout: 1, 'redisson.file': 'classpath:r.yml' } }, 'may hold the address'],
+    [{ 'spring.redis.host': host, 'spring.config.import': 'more.yml' }, 'only loadSpring() can follow'],
+  ])('does not guess the address of %j', (properties, message) => expectRefusal(() => bind(properties), message));
+
+  it('keeps bare keys out of a redis block', () => {
+    expect(bind({ 'spring.application.name': 'x', 'redis.host': host, password: 'mail' })).toStrictEqual({ host });
   });
 
   it.each([
@@ -129,6 +168,28 @@ describe('variables', () => {
     const env = { SPRING_DATA_REDIS_PASSWD: SECRET };
     await expectRefusal(() => bind({ host }, env), /variable "SPRING_DATA_REDIS_PASSWD".*"password"/);
     expect(bind({ host, password: '${SPRING_DATA_REDIS_PASSWD}' }, env).password).toBe(SECRET);
+  });
+
+  it('are outranked by SPRING_APPLICATION_JSON, except by its nulls', async () => {
+    const json = { 'spring.data': { redis: { host: '${name}', port: null } }, name: 'json', password: 'mail' };
+    const env = { SPRING_APPLICATION_JSON: JSON.stringify(json), SPRING_DATA_REDIS_HOST: 'variable', NAME: 'variable' };
+    expect(bind({ host, port: 1 }, env)).toStrictEqual({ host: 'json', port: 1 });
+    await expectRefusal(() => bind({ host }, { SPRING_APPLICATION_JSON: `{${SECRET}` }), 'must hold a JSON object');
+  });
+
+  it.each([
+    ['random.uuid', /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/],
+    ['random.value', /^[\da-f]{32}$/],
+    ['random.int', /^-?\d{1,10}$/],
+    ['random.long', /^-?\d{1,19}$/],
+    ['random.int(1)', /^0$/],
+    ['random.long[-7,-6]', /^-7$/],
+    ['PID', new RegExp(`^${process.pid}$`)],
+    ['user.dir', process.cwd()],
+    ['vcap.services.cache.credentials.password:none', /^bound$/],
+  ])('include the built-in %s', (name, expected) => {
+    const env = { VCAP_SERVICES: '{"redis":[{"name":"cache","credentials":{"password":"bound"}}]}' };
+    expect(bind({ host, password: `\${${name}}` }, env).password).toMatch(expected);
   });
 
   it('come from process.env unless env is given', () => {

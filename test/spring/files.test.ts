@@ -56,6 +56,31 @@ it('follows anchors and merges', async () => {
   expect(await load({ 'a.yml': text })).toEqual({ host: 'h', port: 2 });
 });
 
+it.each([
+  'a:\n  b: [\n  /a,\n  /b\n  ]',
+  "a:\n  b: {\n    s: it's, # ]\n t: [\n']',\n2]\n}",
+  "a:\n  - \"first\nsecond: \\\"x\"\n  - k: &x 'it''s\nmore'",
+  'a:\n  b:\n    [1,\n2]',
+  'a: "tea"#note\nb: [1]#note',
+  'a:\n  [com.example.A]: debug\n  [com.example.B]: "x\ny"',
+  'a: |\n  "open\n\n  b: [\nc: plain\n  \'still',
+  'a: {{ template }}\nb: &blank\nc: !tag x\nd: 1\nd: 2',
+])('reads the Redis block after %j', async (other) => {
+  const text = `${other}\nspring.redis:\n  cluster.nodes: [\n  a:1,\nb:2]\n  password: "one\ntwo"\n`;
+  expect(await load({ 'a.yml': text })).toEqual({ cluster: { nodes: ['a:1', 'b:2'] }, password: 'one two' });
+});
+
+it('reads XML properties', async () => {
+  const text = `<properties><!-- <entry key="port">1</entry> --><entry key="host">h</entry>
+    <entry key='password'>&lt;&#x41;&#66;<![CDATA[&amp;]]></entry><entry key="username"/></properties>`;
+  expect(await load({ 'a.xml': text })).toEqual({ host: 'h', password: '<AB&amp;' });
+});
+
+it('takes #--- under a comment for a comment', async () => {
+  const text = 'redis.host=a\n#---\nredis.host=b\n# note\n#---\nspring.config.activate.on-profile=x';
+  expect(await load({ 'a.properties': text })).toEqual({ host: 'a' });
+});
+
 describe('profiles', () => {
   const files = {
     'application.yml': [
@@ -116,6 +141,9 @@ it.each([
   ['anchor.yml', `host: h\npassword: &${SECRET}`, /line 2: .*needs quotes/],
   ['braces.yml', `host: h\npassword: {${SECRET}}`, 'must be text'],
   ['twice.yml', 'host: a\nhost: b', 'line 2: the key "host" is there twice'],
+  ['helm.yml', `host: h\npassword: {{${SECRET}}}`, 'must be text'],
+  ['tls.yml', 'host: h\nssl: !true', /line 2: .*needs quotes/],
+  ['application.yml', 'host: mail.example', 'No spring.data.redis settings'],
   ['list.yml', '- a', 'expected "key: value"'],
   ['typo.yml', 'spring.redis:\n  hots: h', /typo.yml", line 2\).*"host"/],
   ['empty.yml', '# nothing', /No spring.data.redis settings are in ".*empty.yml"/],

@@ -1,0 +1,66 @@
+import { basename, dirname, extname, join } from 'node:path';
+import { ConfigError } from '../errors.js';
+import { isDirectory } from './config-tree.js';
+import { listAt, type Environment } from './environment.js';
+import {
+  classpathRoots,
+  fileResource,
+  filesAt,
+  inDirectories,
+  projectRoot,
+  RESOURCES,
+  subdirectories,
+  unreadSource,
+  type Location,
+  type Surroundings,
+} from './locations.js';
+import { createExpander } from './placeholders.js';
+import { describeFile, splitList } from './property.js';
+
+/** Locations at one level: a profile's files in any of them outrank an earlier profile's in all of them. */
+export type Group = readonly Location[];
+
+const directoryOf = (path: string): string => (isDirectory(path) ? path : dirname(path));
+
+export function surroundingsOf(paths: readonly string[], environment: Environment): Surroundings {
+  const expand = createExpander([], environment);
+  const setting = (key: string): string[] =>
+    listAt(`spring.config.${key}`, [], environment).flatMap((item) => splitList(expand(item)));
+  const names = setting('name');
+  const homes = (list: readonly string[]): string[] => list.map(directoryOf).flatMap((at) => [projectRoot(at), at]);
+  return {
+    env: environment.env,
+    names: names.length > 0 ? names : ['application'],
+    // A directory stands for the service's working directory. A file says less about that.
+    working: [...homes(paths.filter(isDirectory)), '.', ...homes(paths)],
+    classpath: paths.map(directoryOf).flatMap(classpathRoots),
+    allOptional: setting('on-not-found')[0]?.toLowerCase() === 'ignore',
+  };
+}
+
+function fileAndVariants(file: string): Location {
+  const variants = filesAt([join(dirname(file), basename(file, extname(file)))]);
+  return (profile) => (profile ? variants(profile) : [fileResource(file)]);
+}
+
+/** The groups that the caller's paths stand for, lowest first. */
+export function rootGroups(paths: readonly string[], { names }: Surroundings): Group[] {
+  const search = (directories: string[]): Location[] => directories.map((each) => inDirectories([each], names));
+  const packaged = paths.flatMap((path) => search([join(path, RESOURCES), join(path, RESOURCES, 'config')]));
+  const outside = paths.flatMap((path) =>
+    isDirectory(path)
+      ? search([path, join(path, 'config'), ...subdirectories(join(path, 'config'))])
+      : [fileAndVariants(path)],
+  );
+  // Spring Cloud reads these first, and they usually name a configuration server.
+  const bootstrap = paths
+    .filter((path) => isDirectory(path) || /^application\b/.test(basename(path)))
+    .flatMap((path) => inDirectories([directoryOf(path), join(path, RESOURCES)], ['bootstrap'])())
+    .filter(({ id }) => !outside.some((location) => location().some((listed) => listed.id === id)))
+    .map(({ id }) => unreadSource(`Spring Cloud starts from ${describeFile(id)}`, false));
+  return [bootstrap, packaged, outside];
+}
+
+export function refuseEmpty(paths: readonly string[], { names }: Surroundings): never {
+  throw new ConfigError(`${describeFile(paths[0]!)} holds no ${names[0]}.yml, .yaml, .properties or .json.`);
+}
