@@ -28,11 +28,10 @@ spring:
 const cluster = await startCluster({ password: '007', replicas: 0 });
 const directory = await mkdtemp(join(tmpdir(), 'slotwise-spring-'));
 try {
-  const file = join(directory, 'application.yml');
-  await writeFile(file, APPLICATION_YML);
+  await writeFile(join(directory, 'application.yml'), APPLICATION_YML);
 
   const env = { REDIS_NODES: cluster.nodes.map((node) => node.address).join(', ') };
-  const options = await loadSpring(file, { profiles: ['prod'], env });
+  const options = await loadSpring(directory, { profiles: ['prod'], env });
   console.log(options.clientName, options.cluster);
 
   const redis = await connect(options);

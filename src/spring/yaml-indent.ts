@@ -38,14 +38,18 @@ export function indentFlow(text: string): string {
     const first = text[start + head.length] ?? '\n';
     const isBlank = head.trim() === '' && /[#\s]/.test(first);
     let valueEnd = start + head.length;
-    if (!isBlank && !(inText && head.search(/[^ ]|$/) > column)) {
+    const isValue = !isBlank && !(inText && head.search(/[^ ]|$/) > column);
+    if (isValue) {
       if (key || lead.trim()) column = key ? lead.length : lead.trimEnd().length - 1;
       if (/["'[{]/.test(first)) valueEnd = endOfFlow(text, valueEnd);
       inText = !/["'[{#\n]/.test(first) && !text.startsWith('---', start);
     }
     end = text.indexOf('\n', valueEnd) + 1 || text.length;
     const padding = ' '.repeat(Math.min(column + 1, WIDEST_PADDING));
-    result += text.slice(start, end).replace(/\n(?!$|---\s)/g, `\n${padding}`);
+    // The parser trips over a run of keys in brackets, unless they are quoted.
+    const line = text.slice(start, end);
+    const quoted = isValue && key?.startsWith('[') ? line.replace(/\[.*?\]/, (name) => JSON.stringify(name)) : line;
+    result += quoted.replace(/\n(?!$|---\s)/g, `\n${padding}`);
   }
   return result;
 }
