@@ -16,7 +16,9 @@ export function refuseDoubtfulAddress(
     .map((key) => properties.get(key) ?? [])
     .find((items) => items.some((item) => expand.leniently(item).trim() !== ''));
   const rank = address ? Math.min(...address.map(expand.rank)) : DEFAULTED;
-  const doubt = unread.findLast((source) => (source.certain ? source.rank > rank : rank === DEFAULTED));
+  const doubt = unread.findLast(
+    (source) => ({ higher: source.rank > rank, stated: rank === DEFAULTED, any: !address })[source.yieldsTo],
+  );
   if (doubt) {
     throw new ConfigError(
       `${doubt.what}. That is not read here, and may hold the Redis address. ${CURE}, ` +

@@ -122,9 +122,9 @@ export function objectConfiguration(document: Source, environment: Environment):
     ...['import', 'additional-location'].flatMap((key) => listAt(`spring.config.${key}`, [], environment)),
   ];
   const unread = imports.flatMap((item) =>
-    splitList(item.value).map((text) => ({
+    splitList(item.value).map((text): Configuration['unread'][number] => ({
       what: `${describe(item)} names a source that only loadSpring() can follow`,
-      certain: !/^optional:(file:|classpath:|configtree:|env:|[^:]*$)/.test(text),
+      yieldsTo: /^optional:(file:|classpath:|configtree:|env:|[^:]*$)/.test(text) ? 'stated' : 'higher',
       rank: 1,
     })),
   );

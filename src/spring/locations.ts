@@ -44,8 +44,8 @@ export function projectRoot(directory: string): string {
 }
 
 /** Holds the place of a source that cannot be read, with an empty document. */
-export function unreadSource(what: string, certain: boolean): Location {
-  return (profile) => (profile ? [] : [{ id: what, unread: { what, certain }, read: async () => [[]] }]);
+export function unreadSource(what: string, yieldsTo: Unread['yieldsTo']): Location {
+  return (profile) => (profile ? [] : [{ id: what, unread: { what, yieldsTo }, read: async () => [[]] }]);
 }
 
 export function fileResource(file: string, format = extname(file), encoding?: string): Resource {
@@ -90,7 +90,7 @@ export function locate(
   const hint = /\[(?:extension=\.?|\.)(\w+)\]/.exec(hints)?.[1];
   const encoding = /\[encoding=([^\]]+)\]/.exec(hints)?.[1];
   const unread = (what: string, certain = !optional): Location =>
-    unreadSource(`${describe(owner)} names ${what}`, certain);
+    unreadSource(`${describe(owner)} names ${what}`, certain ? 'higher' : 'stated');
   const missing = (what: string): Location =>
     optional ? () => [] : reject(owner, `names ${what}: it does not exist. Correct it, or put optional: before it.`);
 

@@ -25,8 +25,8 @@ export type Source = readonly Property[];
 export interface Unread {
   /** The start of an error message. */
   readonly what: string;
-  /** False if it may well not exist, or not apply. */
-  readonly certain: boolean;
+  /** The address that makes it harmless: one of a higher rank, one that is no placeholder's default, or any. */
+  readonly yieldsTo: 'higher' | 'stated' | 'any';
 }
 
 export interface Configuration {

@@ -46,19 +46,22 @@ function fileAndVariants(file: string): Location {
 /** The groups that the caller's paths stand for, lowest first. */
 export function rootGroups(paths: readonly string[], { names }: Surroundings): Group[] {
   const search = (directories: string[]): Location[] => directories.map((each) => inDirectories([each], names));
+  const around = (path: string): Location[] =>
+    search([path, join(path, 'config'), ...subdirectories(join(path, 'config'))]);
   const packaged = paths.flatMap((path) => search([join(path, RESOURCES), join(path, RESOURCES, 'config')]));
-  const outside = paths.flatMap((path) =>
-    isDirectory(path)
-      ? search([path, join(path, 'config'), ...subdirectories(join(path, 'config'))])
-      : [fileAndVariants(path)],
-  );
+  const outside = paths.flatMap((path) => (isDirectory(path) ? around(path) : [fileAndVariants(path)]));
+
+  const listed = new Set(outside.flatMap((location) => location()).map(({ id }) => id));
+  const unlisted = (locations: Location[]): string[] =>
+    locations.flatMap((location) => location()).flatMap(({ id }) => (listed.has(id) ? [] : describeFile(id)));
+  const homes = paths.filter((path) => isDirectory(path) || /^application\b/.test(basename(path))).map(directoryOf);
   // Spring Cloud reads these first, and they usually name a configuration server.
-  const bootstrap = paths
-    .filter((path) => isDirectory(path) || /^application\b/.test(basename(path)))
-    .flatMap((path) => inDirectories([directoryOf(path), join(path, RESOURCES)], ['bootstrap'])())
-    .filter(({ id }) => !outside.some((location) => location().some((listed) => listed.id === id)))
-    .map(({ id }) => unreadSource(`Spring Cloud starts from ${describeFile(id)}`, false));
-  return [bootstrap, packaged, outside];
+  const bootstrap = homes.map((home) => inDirectories([home, join(home, RESOURCES)], ['bootstrap']));
+  const passedOver = [
+    ...unlisted(homes.flatMap(around)).map((file) => unreadSource(`Given the directory, Spring reads ${file}`, 'any')),
+    ...unlisted(bootstrap).map((file) => unreadSource(`Spring Cloud starts from ${file}`, 'stated')),
+  ];
+  return [passedOver, packaged, outside];
 }
 
 export function refuseEmpty(paths: readonly string[], { names }: Surroundings): never {

@@ -149,6 +149,12 @@ describe('a source that cannot be read', () => {
     expectRefusal(() => load(files), /may hold the Redis address.*ignoreUnreadSources/),
   );
 
+  it('is also a file that the caller passed over, if no other has an address', async () => {
+    const files = { [MAIN]: host('h'), 'application-a.properties': TIMEOUT, [`config/${MAIN}`]: host('other') };
+    await expectRefusal(() => load(files, {}, 'application-a.properties'), 'Given the directory');
+    expect(await load(files, {}, MAIN)).toEqual({ host: 'h' });
+  });
+
   it.each<[Files, LoadSpringOptions]>([
     [{ [MAIN]: server + host('a') }, { env: { SPRING_DATA_REDIS_HOST: 'h' } }],
     [{ [MAIN]: server + host('h') }, { ignoreUnreadSources: true }],
