@@ -32,7 +32,16 @@ beforeAll(async () => {
   );
   const program = nutcracker();
   const statistics = await reservePort('127.0.0.1');
-  const args = ['-c', config, '--stats-addr', '127.0.0.1', '--stats-port', String(statistics.port)];
+  const args = [
+    '-c',
+    config,
+    '-o',
+    join(dir, 'twemproxy.log'),
+    '--stats-addr',
+    '127.0.0.1',
+    '--stats-port',
+    String(statistics.port),
+  ];
   const child = spawn(program.path, args, { env: program.env, stdio: 'ignore' });
   stop = () => [child.kill('SIGKILL'), statistics.release()];
   while (!existsSync(path) && child.exitCode === null) await new Promise((resolve) => setTimeout(resolve, 10));
