@@ -15,11 +15,11 @@ const LOST = failure('CONNECTION_LOST', 'unknown');
 const refused = (error: string) => ({ reply: { error }, ranAt: NEVER, tookEffect: false });
 
 /** The second of two calls runs first, after the first has met with `attempt`. */
-function overtaking(s: Sketch, attempt: Parameters<Sketch['exchange']>[2], ranWhileDown = false): void {
+function overtaking(s: Sketch, attempt: Parameters<Sketch['exchange']>[2], ranReadOnly = false): void {
   const first = s.call(0, 100);
   s.exchange(first, 1, attempt);
   s.exchange(first, 50);
-  s.exchange(s.call(0.5, 100, READ), 1.1, { ranWhileDown });
+  s.exchange(s.call(0.5, 100, READ), 1.1, { ranReadOnly });
 }
 
 function cachedHit(s: Sketch, at: number, fill: Parameters<Sketch['exchange']>[2] = {}): void {

@@ -8,10 +8,13 @@ import { timeline } from './timeline.js';
 export interface Result {
   readonly violations: Violation[];
   readonly fingerprint: number;
+  /** The client's module-level state, such as its shared timer, may still belong to this run's world. */
+  readonly spoilt: boolean;
   timeline(): string[];
 }
 
 export async function simulate(schedule: Schedule): Promise<Result> {
   const history = await play(schedule);
-  return { violations: check(history), fingerprint: fingerprint(history), timeline: () => timeline(history) };
+  const spoilt = !history.ranOut || history.escaped.length + history.traffic.garbage.length > 0;
+  return { violations: check(history), spoilt, fingerprint: fingerprint(history), timeline: () => timeline(history) };
 }

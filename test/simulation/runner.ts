@@ -1,12 +1,9 @@
 import { createRequire } from 'node:module';
-import type { RuleName, Violation } from './checks/rules.js';
+import type { Violation } from './checks/rules.js';
 import type * as Engine from './engine.js';
 import { generate } from './scenario/generate.js';
 import type { Schedule } from './scenario/schedule.js';
 import { shrink } from './shrink.js';
-
-// After these the client's module-level state, such as a shared timer, may belong to a world that is gone.
-const SPOILING = new Set<RuleName>(['nothingEscapes', 'closeLeavesNothing', 'streamsStayInStep']);
 
 export interface Summary {
   /** The sum of a hash for each seed, so that it does not matter how the seeds were shared out. */
@@ -22,7 +19,7 @@ export class Runner {
 
   async run(schedule: Schedule): Promise<Engine.Result> {
     const result = await (this.engine ??= this.load()).simulate(schedule);
-    if (result.violations.some(({ rule }) => SPOILING.has(rule))) this.engine = undefined;
+    if (result.spoilt) this.engine = undefined;
     return result;
   }
 

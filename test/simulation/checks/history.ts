@@ -104,6 +104,8 @@ export class History {
   /** For the timeline only. */
   readonly notes: { at: number; text: string }[] = [];
   endedAt = NEVER;
+  /** The clients' last timer has fired, if only after the end. */
+  ranOut = false;
 
   constructor(
     readonly setup: Setup,

@@ -13,9 +13,13 @@ function mayOvertake(evidence: Evidence, first: Call, later: Exchange): boolean 
     // "A command that is sent again": its reply was lost, and the later one was in flight behind it.
     if (!wasAnswered(attempt)) return first.repeatable && later.writtenAt < attempt.connection.closedAt;
     // "A later command that was accepted": both were already sent when the server refused the first.
-    const refusal = errorOf(attempt.reply) ?? '';
-    const ended = refusal.startsWith('LOADING') || (refusal.startsWith('CLUSTERDOWN') && !later.ranWhileDown);
-    return later.writtenAt < attempt.readAt && (ended || refusal.startsWith('TRYAGAIN'));
+    if (later.connection !== attempt.connection || later.writtenAt > attempt.readAt) return false;
+    const code = errorOf(attempt.reply)?.split(' ')[0];
+    // A transaction with keys on both sides of a move gets ASK where one command would get TRYAGAIN.
+    if (code === 'LOADING' || code === 'TRYAGAIN' || (code === 'ASK' && first.operation === 'transaction')) return true;
+    // The reason for the refusal ended between the two.
+    const gained = (code === 'MOVED' || code === 'READONLY') && later.gains > attempt.gains;
+    return (code === 'CLUSTERDOWN' || gained) && !later.ranReadOnly;
   });
 }
 

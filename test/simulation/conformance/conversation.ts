@@ -42,10 +42,10 @@ export class Conversation {
   }
 
   sendEmptyLine(): void {
-this.channel.write('\r\n');
-}
+    this.channel.write('\r\n');
+  }
 
-async next(): Promise<Frame> {
+  async next(): Promise<Frame> {
     for (;;) {
       const parsed = parse(this.unread, 0);
       if (parsed !== undefined) {

@@ -6,7 +6,21 @@ import { OUTPUT_LIMIT, PASSWORD, type Rig } from './rig.js';
 import { entries, fields, type Scene, type Transcript, verdict, withoutFigures } from './transcript.js';
 
 const HELLO = entries('proto', 'mode', 'role');
-const SESSION = fields('id?', 'addr?', 'name', 'age?', 'idle?', 'flags', 'db', 'qbuf', 'argv-mem', 'obl', 'oll', 'omem', 'resp');
+const SESSION = fields(
+  'id?',
+  'addr?',
+  'name',
+  'age?',
+  'idle?',
+  'flags',
+  'db',
+  'qbuf',
+  'argv-mem',
+  'obl',
+  'oll',
+  'omem',
+  'resp',
+);
 const STREAM = ['master_replid?', 'master_replid2?', 'master_repl_offset?'];
 
 export const evaluate = (name: keyof typeof SCRIPTS, key: string, argument = 'x'): string[] => [
@@ -90,8 +104,8 @@ function underEitherProtocol(protocol: 2 | 3): Record<string, Scene> {
         const id = await block(talk, other, `BLPOP ${queue} 0`);
         t.note('blocked', SESSION(await other.ask(`CLIENT LIST ID 999999 ${id}`)));
         talk.sendEmptyLine();
-await other.until(`CLIENT LIST ID ${id}`, / qbuf=2 /);
-t.note(ending, await other.ask(ending.replace('ID', id)));
+        await other.until(`CLIENT LIST ID ${id}`, / qbuf=2 /);
+        t.note(ending, await other.ask(ending.replace('ID', id)));
         await t.hear(talk, 'the pop');
         t.note('unblocked', SESSION(await other.ask(`CLIENT LIST ID ${id}`)));
       }

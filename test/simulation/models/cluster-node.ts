@@ -54,7 +54,8 @@ export class ClusterNode {
       this.importing.clear();
     }
     for (const slot of this.migrating.keys()) if (layout.ownerOf(slot) !== server) this.migrating.delete(slot);
-    for (const slot of this.importing.keys()) if (layout.ownerOf(slot) === server) this.importing.delete(slot);
+    for (const slot of this.importing.keys())
+      if (layout.ownerOf(slot) === server && this.importing.delete(slot)) server.gains++;
     const elsewhere = (key: string): boolean => layout.ownerOf(slotOf(key)) !== (primary ?? server);
     evictSubscribers(server, elsewhere);
     if (primary !== undefined) return;

@@ -45,14 +45,14 @@ function flagsOf(session: Session): string {
 function describeSession({ clock }: Server, session: Session): string {
   const { up, down } = session.connection;
   // Both times are whole seconds of the clock, so this is 1 just after each second begins.
-const secondsSince = (time: number): number => Math.floor(clock.now / 1000) - Math.floor(time / 1000);
-const unsent = Math.max(0, down.sent - down.delivered - KERNEL_BUFFER_BYTES);
+  const secondsSince = (time: number): number => Math.floor(clock.now / 1000) - Math.floor(time / 1000);
+  const unsent = Math.max(0, down.sent - down.delivered - KERNEL_BUFFER_BYTES);
   const fields = {
     id: session.id,
-addr: `10.0.8.1:${40_000 + session.connection.log.id}`,
+    addr: `10.0.8.1:${40_000 + session.connection.log.id}`,
     name: session.name,
     age: secondsSince(session.acceptedAt),
-idle: secondsSince(session.lastActiveAt),
+    idle: secondsSince(session.lastActiveAt),
     flags: flagsOf(session),
     db: 0,
     qbuf: session.postponed ? 0 : up.delivered - session.consumed,

@@ -62,7 +62,7 @@ function run(command: Command, invocation: Invocation): Reply | undefined {
   const { server, exchange } = invocation;
   const { offset } = server.replication;
   exchange.ranAt = server.clock.stamp();
-  exchange.ranWhileDown = server.cluster?.down === true;
+  exchange.ranReadOnly = server.cluster?.down === true || server.replication.primary !== undefined;
   const reply = command.run(invocation);
   exchange.offset = server.replication.offset;
   exchange.tookEffect ||= exchange.offset !== offset && (command.write ?? command.mayReplicate ?? false);
@@ -73,6 +73,7 @@ function run(command: Command, invocation: Invocation): Reply | undefined {
 export function dispatch(server: Server, session: Session, exchange: Exchange): boolean {
   const { args } = exchange;
   const invocation = { server, session, exchange, args };
+  exchange.gains = server.gains;
   const command = server.commands[nameOf(args)];
   const refusal = command === undefined ? unknownCommand(server, args) : refusalOf(command, invocation);
   if (command === undefined || refusal !== undefined) refuse(session, exchange, refusal!);
@@ -118,6 +119,7 @@ function exec({ server, session, exchange }: Invocation): Reply | undefined {
   }
   const replies = queued.map((each) => {
     each.watched = watched;
+    each.gains = server.gains;
     each.reply = run(server.commands[nameOf(each.args)]!, { server, session, exchange: each, args: each.args })!;
     exchange.tookEffect ||= each.tookEffect;
     return each.reply;

@@ -46,6 +46,7 @@ export class Replication {
   promote(): void {
     if (this.primary === undefined) return;
     this.leave();
+    this.server.gains++;
     this.previousId = this.id;
     this.startStream();
   }

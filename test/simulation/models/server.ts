@@ -47,6 +47,8 @@ export class Server implements Host {
   sentinel: SentinelView | undefined = undefined;
   running = true;
   starts = 1;
+  /** Promotions, and slots that it was given. */
+  gains = 0;
   loading = 0;
   /** While above 0, it is at `maxclients`. */
   full = 0;
@@ -119,9 +121,9 @@ export class Server implements Host {
       if (session.postponed) return;
       session.consumed = exchange.end;
       commands.shift();
-}
-// What is left is empty lines, unless a command has begun.
-if (commands.length === 0 && session.block === undefined) session.consumed = up.delivered;
+    }
+    // What is left is empty lines, unless a command has begun.
+    if (commands.length === 0 && session.block === undefined) session.consumed = up.delivered;
   }
 
   /** Now, or when the process runs again. */

@@ -30,7 +30,7 @@ export class Session implements ServerEnd {
   postponed = false;
   readonly subscriptions: Record<SubscribeVerb, string[]> = { subscribe: [], psubscribe: [], ssubscribe: [] };
   readonly acceptedAt: number;
-lastActiveAt: number;
+  lastActiveAt: number;
   /** How much of the stream has been taken as commands. */
   consumed = 0;
   closed = false;
@@ -43,7 +43,7 @@ lastActiveAt: number;
     readonly id: number,
   ) {
     this.acceptedAt = this.lastActiveAt = server.clock.now;
-this.user = server.password === undefined ? 'default' : undefined;
+    this.user = server.password === undefined ? 'default' : undefined;
   }
 
   get subscribed(): boolean {

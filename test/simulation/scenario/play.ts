@@ -22,9 +22,9 @@ const LOOK_MS = 100;
 function virtualPlatform({ clock, loop, network }: Stage, random: Random): Platform {
   return {
     now() {
-loop.noteWork();
-return clock.now;
-},
+      loop.noteWork();
+      return clock.now;
+    },
     date: () => FIRST_DATE + Math.floor(clock.now),
     random: () => random.next(),
     setTimer: (callback, delay) => loop.setTimer(callback, delay),
@@ -103,6 +103,8 @@ async function main(schedule: Schedule, stage: Stage): Promise<void> {
   await waitFor(() => applications.every(({ log }) => log.closedAt !== NEVER));
   history.leftoverTimers.push(...loop.clientTimers.values());
   history.endedAt = clock.stamp();
+  await waitFor(() => loop.clientTimers.size === 0);
+  history.ranOut = loop.clientTimers.size === 0;
 }
 
 /** Runs the real client through a schedule. Only one may be under way at a time, since they share `platform`. */

@@ -5,7 +5,7 @@ export type Phase = 'timers' | 'sockets' | 'turn';
 const MAX_TIMER_MS = 2 ** 31 - 1;
 // A run takes a few thousand callbacks. One that takes this many is spinning.
 const MAX_CALLBACKS = 300_000;
-const MAX_WORK_IN_CALLBACK = 50_000;
+const MAX_WORK_IN_CALLBACK = 5000;
 // Node drains promises and reports unhandled rejections between two immediates, without a system call.
 const CALLBACKS_PER_REAL_TURN = 128;
 
@@ -14,7 +14,7 @@ export class EventLoop {
   /** The client's timers that have neither fired nor been cancelled, each with its delay. */
   readonly clientTimers = new Map<Appointment, number>();
   private work = 0;
-private readonly timers = new Agenda();
+  private readonly timers = new Agenda();
   private readable: (() => void)[] = [];
   private immediates: (() => void)[] = [];
 
@@ -37,12 +37,12 @@ private readonly timers = new Agenda();
   }
 
   /** Throws in a callback whose promises never end, which would otherwise hang the whole batch of seeds. */
-noteWork(): void {
- if (++this.work > MAX_WORK_IN_CALLBACK) throw new Error(`One callback spins, at ${this.clock.now} ms.`);
-}
+  noteWork(): void {
+    if (++this.work > MAX_WORK_IN_CALLBACK) throw new Error(`One callback spins, at ${this.clock.now} ms.`);
+  }
 
-nextTick(callback: () => void): void {
-this.noteWork();
+  nextTick(callback: () => void): void {
+    this.noteWork();
     process.nextTick(this.guarded, callback);
   }
 
@@ -80,7 +80,7 @@ this.noteWork();
       };
       const step = (): void => {
         if (over) return;
-this.work = 0;
+        this.work = 0;
         if (++count > MAX_CALLBACKS) return end(new Error(`The process spins, at ${this.clock.now} ms.`));
         if (count % CALLBACKS_PER_REAL_TURN === 0) queueSteps();
         try {

@@ -66,8 +66,8 @@ export class CommandParser {
     let at = 0;
     const header = (type: string): number => {
       // The server skips empty lines between commands.
-while (type === '*' && text.startsWith('\r\n', at)) start = at += 2;
-const end = text.indexOf('\r\n', at);
+      while (type === '*' && text.startsWith('\r\n', at)) start = at += 2;
+      const end = text.indexOf('\r\n', at);
       if (end < 0) return -1;
       const count = Number(text.slice(at + 1, end));
       if (text[at] !== type || !(count >= 0))

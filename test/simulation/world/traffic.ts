@@ -45,8 +45,10 @@ export interface Exchange extends Output {
   ranAt: number;
   /** It changed data, or published. */
   tookEffect: boolean;
-  /** It ran while the cluster was down, as reads may. */
-  ranWhileDown: boolean;
+  /** It ran on a server that was refusing writes: a replica, or a node of a cluster that was down. */
+  ranReadOnly: boolean;
+  /** How often its server had been promoted or given a slot when it looked at the command. */
+  gains: number;
   /** It ran in a transaction whose connection was watching keys. */
   watched: boolean;
   /** For a read: when its key was to expire. */
@@ -75,7 +77,8 @@ export function newExchange(connection: ConnectionLog, args: string[], writtenAt
     repliedAt: NEVER,
     readAt: NEVER,
     tookEffect: false,
-    ranWhileDown: false,
+    ranReadOnly: false,
+    gains: 0,
     watched: false,
     expiresAt: NEVER,
     offset: 0,
