@@ -168,6 +168,13 @@ const CASES: Record<RuleName, Record<string, Case>> = {
       s.exchange(s.call(0, 5001, { ...POP, ...LOST }), 1, { readAt: NEVER });
     },
   },
+  readOutlivesLoss: {
+    'it waits in vain'(s, wrong) {
+      Object.assign(s.connection, { lost: true, brokenAt: 1, closedAt: 5100 });
+      const call = s.call(2, 5002, { ...READ, timeout: 5000, writes: !wrong, ...failure('TIMEOUT', 'unknown') });
+      s.exchange(call, 3, { readAt: NEVER });
+    },
+  },
   killReachesScript: {
     'it queues behind the script'(s, wrong) {
       s.trouble('busy', 1, 2500);

@@ -11,6 +11,8 @@ export const CONNECT_TIMEOUT_MS = 3000;
 export const LEAST_SILENCE_MS = 1000;
 /** From then, the time to ask the server about the connection and to hear the answer. */
 export const INQUIRY_MS = 2500;
+/** A read with this much time is answered even if it is first written to a connection that was forgotten. */
+export const READ_RESCUE_MS = 2000;
 /** A primary that is replaced is given up 700 ms after the client has found it suspect. */
 export const FOLLOW_FAILOVER_MS = 1500;
 /** "Within about 1.5 s", and two round trips on a slow day. */

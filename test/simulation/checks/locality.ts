@@ -1,6 +1,7 @@
+import { BUSY_THRESHOLD_MS } from '../models/server.js';
 import { errorOf } from '../world/resp.js';
 import { type Exchange, NEVER } from '../world/traffic.js';
-import { HEALTHY_CALL_MS, LEAST_SILENCE_MS, LONGEST_BACKOFF_MS } from './bounds.js';
+import { HEALTHY_CALL_MS, LEAST_SILENCE_MS, LONGEST_BACKOFF_MS, READ_RESCUE_MS } from './bounds.js';
 import { type Evidence, overlaps, type Rule, time, wasAnswered } from './evidence.js';
 import { hindrancesOf, longestCalm } from './hindrances.js';
 import { type Call, describeCall, type Trouble } from './history.js';
@@ -104,20 +105,43 @@ export const poppedElementArrives: Rule = function* (evidence) {
   }
 };
 
+/** A read may be sent again, so one forgotten connection is no reason for it to miss a deadline of seconds. */
+export const readOutlivesLoss: Rule = function* (evidence) {
+  const { calls } = evidence.history;
+  for (const call of calls) {
+    if (call.writes || call.key === undefined || call.failure?.code !== 'TIMEOUT') continue;
+    const [only, ...others] = hindrancesOf(evidence, call);
+    if (
+      only?.kind !== 'lose' ||
+      others.length > 0 ||
+      call.timeout < Math.max(READ_RESCUE_MS, evidence.clientOf(call).plan.timeout)
+    )
+      continue;
+    // A connection with a write in flight is rightly given more time.
+    const writing = calls.some(
+      (each) => each.client === call.client && each.writes && overlaps(only, each.calledAt, each.settledAt),
+    );
+    if (!writing) yield `${describeCall(call)} spent its whole deadline on a lost connection`;
+  }
+};
+
 export const killReachesScript: Rule = function* (evidence) {
-  const { calls, troubles, traffic, pauses } = evidence.history;
+  const { calls, traffic } = evidence.history;
   for (const kill of calls) {
-    if (kill.operation !== 'script-kill' || troubles.some(({ kind }) => kind !== 'busy')) continue;
-    const until = kill.calledAt + HEALTHY_CALL_MS;
-    const undisturbed =
-      evidence.clientOf(kill).closeCalledAt > until && !pauses.some((pause) => overlaps(pause, kill.calledAt, until));
+    if (kill.operation !== 'script-kill') continue;
+    const { client, calledAt } = kill;
+    const until = calledAt + HEALTHY_CALL_MS;
+    // The one hindrance is the script itself.
+    const hindered = hindrancesOf(evidence, { ...kill, settledAt: until }).length > 1;
+    const interrupted =
+      evidence.clientOf(kill).closeCalledAt < until || evidence.runningTime(calledAt, until) < HEALTHY_CALL_MS - 1;
     const outlasts = ({ connection, args, ranAt, repliedAt }: Exchange): boolean =>
-      connection.client === kill.client &&
+      connection.client === client &&
       args[3]?.endsWith(':runaway') === true &&
-      ranAt < kill.calledAt - 200 &&
+      ranAt < calledAt - BUSY_THRESHOLD_MS &&
       repliedAt > until &&
       repliedAt !== NEVER;
-    if (undisturbed && troubles.length === 1 && traffic.exchanges.some(outlasts))
+    if (!hindered && !interrupted && traffic.exchanges.some(outlasts))
       yield `${describeCall(kill)} did not reach the script`;
   }
 };

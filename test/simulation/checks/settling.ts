@@ -1,7 +1,7 @@
 import { NEVER } from '../world/traffic.js';
 import { CONNECT_TIMEOUT_MS, DEADLINE_SLACK_MS, HEALTHY_CALL_MS, INQUIRY_MS, LEAST_SILENCE_MS } from './bounds.js';
 import { overlaps, type Rule, time, wasAnswered } from './evidence.js';
-import { type Call, describeCall } from './history.js';
+import { type Call, describeCall, type Trouble } from './history.js';
 
 // Guarantee 3: every command settles, by its own deadline and no other.
 
@@ -48,13 +48,15 @@ export const reasonReachesCaller: Rule = function* ({ history }) {
 
 /** A connection that swallows a command is given up, unless its server cannot be asked about it. */
 export const lossIsNoticed: Rule = function* (evidence) {
-  const { traffic, clients, troubles, endedAt } = evidence.history;
+  const { traffic, clients, troubles, endedAt, setup } = evidence.history;
   for (const connection of traffic.connections) {
     if (!connection.lost || connection.client === undefined) continue;
     const owed = traffic.exchanges.find((exchange) => exchange.connection === connection && !wasAnswered(exchange));
     if (owed === undefined || owed.args[0] === 'BLPOP') continue;
     const until = Math.min(connection.closedAt, endedAt);
-    const hindrances = troubles.filter((trouble) => trouble.server === connection.server && trouble.from < until);
+    // Behind a name, the server that is asked may be another.
+    const isAsked = ({ server }: Trouble): boolean => server === connection.server || setup.topology === 'endpoint';
+    const hindrances = troubles.filter((trouble) => isAsked(trouble) && trouble.from < until);
     const from = Math.max(owed.writtenAt, connection.brokenAt, ...hindrances.map((trouble) => trouble.until));
     const { timeout } = clients.get(connection.client)!.plan;
     const allowed = Math.max(timeout, LEAST_SILENCE_MS, CONNECT_TIMEOUT_MS) + INQUIRY_MS;

@@ -8,11 +8,16 @@ export function isListening({ clients }: History, { call, unsubscribedAt }: Subs
 
 /** What was published to a confirmed subscription, never heard, and followed by no gap. */
 export function unreportedMisses(
-  { publications }: History,
+  { publications, promotions }: History,
   { call, channel, heard, gaps }: SubscriptionLog,
 ): Publication[] {
   const since = Math.max(call.settledAt, ...gaps);
-  return publications.filter((each) => each.channel === channel && each.at > since && !heard.includes(each.message));
+  // A primary that stepped down and came back between two looks at it is the same primary to any client.
+  const inInterlude = ({ at }: Publication): boolean =>
+    promotions.some((away) => away.at < at && promotions.some((back) => back.at > at && back.to === away.from));
+  return publications.filter(
+    (each) => each.channel === channel && each.at > since && !heard.includes(each.message) && !inInterlude(each),
+  );
 }
 
 export const messagesAreExact: Rule = function* ({ history }) {
