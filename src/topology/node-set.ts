@@ -1,7 +1,7 @@
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
 import { locate, type Place } from '../config/place.js';
 import type { Settings } from '../config/settings.js';
-import type { ConnectionOptions } from '../connection/handshake.js';
+import { bare, type ConnectionOptions } from '../connection/handshake.js';
 import { Node, type NodeOwner } from './node.js';
 import { ClosedError, ConfigError } from '../errors.js';
 import { parseNodeAddress } from '../protocol/node-table.js';
@@ -75,7 +75,7 @@ export class NodeSet {
   /** A node outside the set, of which nobody hears. */
   visit(place: Place, minimal = this.minimal): Node {
     if (this.closed) throw new ClosedError('The client is closed.');
-    const node = new Node(place, connectionOptions(this.settings, 'server', minimal), this.settings, {});
+    const node = new Node(place, bare(connectionOptions(this.settings, 'server', minimal)), this.settings, {});
     this.visited.push(node);
     return node;
   }

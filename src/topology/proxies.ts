@@ -10,11 +10,14 @@ export function wasHungUpOn(error: unknown): boolean {
 /** Whether the lone seed answers a PING after the minimal handshake, as a proxy with a short list of commands does. */
 export async function acceptsMinimalHandshake(nodes: NodeSet): Promise<boolean> {
   const seed = nodes.visit(nodes.settings.seeds[0]!, true);
-  const connection = seed.connect();
-  const answered = await connection.ask('PING').then(
-    () => true,
-    () => false,
-  );
-  seed.close(false);
-  return answered;
+  try {
+    await seed.connect().ask('PING');
+    return true;
+  } catch (error) {
+    // It has come far enough to refuse the password, which is the more telling failure.
+    if (error instanceof ConnectionError && error.code === 'AUTH_FAILED') throw error;
+    return false;
+  } finally {
+    seed.close(false);
+  }
 }

@@ -71,7 +71,7 @@ it('is found by a lazy client too, which survives what the proxy does not suppor
 });
 
 it('names a wrong password, and an option that the minimal handshake cannot honour', async () => {
-  expect((await failureOf(open({ path, password: 'wrong', handshake: 'minimal' }))).code).toBe('AUTH_FAILED');
+  expect((await failureOf(open({ path, password: 'wrong' }))).code).toBe('AUTH_FAILED');
   expect((await failureOf(open({ path, password, cache: true }))).message).toContain('cache needs RESP3');
   expect((await failureOf(open({ path, handshake: 'minimal', clientName: 'app' }))).message).toContain('clientName');
 });
