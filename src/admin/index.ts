@@ -3,13 +3,8 @@
  * takes the URL or options of `connect`, and dials each node itself.
  * @module slotwise/admin
  */
-export {
-  backup,
-  type BackupManifest,
-  type BackupOptions,
-  type BackupProgress,
-  type BackupShard,
-} from './backup/backup.js';
+export { backup, type BackupOptions, type BackupProgress } from './backup/backup.js';
+export type { BackupManifest, BackupShard } from './backup/manifest.js';
 export {
   bigKeys,
   type BigKeysOptions,

@@ -1,19 +1,22 @@
 import { createHash } from 'node:crypto';
-import { mkdir, mkdtemp, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { callable, group, positiveDuration } from '../../config/checks.js';
 import { filePath } from '../../config/files.js';
 import { SlotwiseError, toError } from '../../errors.js';
-import type { Duration, TopologyKind } from '../../index.js';
+import type { Duration } from '../../index.js';
 import { type Dialer, settingsOf, type Target, withDialer } from '../dialer.js';
-import { AdminError, invalid, notReady } from '../errors.js';
-import { linkedReplicas, type Member, myself, type Survey } from '../survey/member.js';
 import { servesData, versionOf } from '../doctor/node-checks.js';
-import type { SlotRange } from '../survey/slots.js';
-import { snapshot } from './snapshot.js';
-import { surveyReachable } from '../survey/survey.js';
 import { clusterFindings } from '../doctor/topology-checks.js';
-import { abortSignal, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
+import { AdminError, notReady } from '../errors.js';
+import { type Member, myself, type Survey } from '../survey/member.js';
+import { countSlots, SLOT_COUNT } from '../survey/slots.js';
+import { surveyReachable } from '../survey/survey.js';
+import { abortSignal, type Patience, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
+import { Draft } from './folder.js';
+import type { BackupManifest, BackupShard } from './manifest.js';
+import { RdbCensus } from './rdb.js';
+import { snapshot } from './snapshot.js';
+import { positionOf, replicaAt } from './source.js';
 
 /** How far a backup has come. */
 export interface BackupProgress {
@@ -33,66 +36,11 @@ export interface BackupOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** One RDB file of a backup. */
-export interface BackupShard {
-  file: string;
-  bytes: number;
-  sha256: string;
-  /** Empty outside a cluster. */
-  slots: SlotRange[];
-  primary: string;
-  /** The node that gave the snapshot. */
-  source: string;
-  /** Such as `Redis 7.0.15`; null if INFO is denied. */
-  server: string | null;
-  /** When the snapshot was asked for, in ISO 8601. */
-  startedAt: string;
-}
-
-/** The contents of a backup's `manifest.json`. */
-export interface BackupManifest {
-  format: 'slotwise-backup';
-  version: 1;
-  createdAt: string;
-  kind: TopologyKind;
-  shards: BackupShard[];
-}
-
 const checkOptions = group({
   timeout: positiveDuration,
   onProgress: callable<(progress: BackupProgress) => void>(),
   signal: abortSignal,
 });
-
-/** The folder that the finished backup is renamed to. */
-async function vacantFolder(path: string): Promise<string> {
-  await mkdir(dirname(path), { recursive: true });
-  const folder = await realpath(path).catch(() => undefined);
-  if (folder === undefined) return path;
-  if ((await readdir(folder)).length > 0)
-    invalid(`${path} is not empty, and a backup never overwrites. Name a new folder.`);
-  const [own, parent] = await Promise.all([stat(folder), stat(dirname(folder))]);
-  if (own.dev !== parent.dev || folder === process.cwd())
-    invalid(`${path} cannot be replaced. Name a new folder inside it.`);
-  return folder;
-}
-
-async function writeDurably(path: string, chunks: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
-  const file = await open(path, 'wx', 0o600);
-  try {
-    for await (const chunk of chunks) await file.writeFile(chunk);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
-
-async function syncFolder(path: string): Promise<void> {
-  // Windows cannot sync a folder.
-  if (process.platform === 'win32') return;
-  const folder = await open(path, 'r');
-  await folder.sync().finally(() => folder.close());
-}
 
 /** Snapshots are taken one after another, so a key that changed shards in between could be in none of them. */
 function restingShards(deployment: Survey): Member[] {
@@ -101,7 +49,11 @@ function restingShards(deployment: Survey): Member[] {
   const unrest =
     kind === 'cluster' ? [...clusterFindings(members)].find(({ code }) => code.startsWith('slots-')) : undefined;
   if (unrest) notReady(`No backup was made, as it could miss keys. ${unrest.message} ${unrest.remedy}`);
-  if (kind === 'cluster' ? primaries.some(({ id }) => id === undefined) : primaries.length !== 1) {
+  if (primaries.some(({ denied }) => denied.includes('CLUSTER NODES'))) {
+    notReady('No backup was made, as only the node table shows whether keys are moving. Grant +cluster|nodes.');
+  }
+  const claimed = countSlots(primaries.flatMap(({ slots }) => slots));
+  if (kind === 'cluster' ? claimed !== SLOT_COUNT : primaries.length !== 1) {
     notReady('No backup was made, as it is not clear which nodes are the primaries. Run slotwise doctor.');
   }
   return primaries;
@@ -112,96 +64,111 @@ function ownership(primaries: Member[]): string {
   return JSON.stringify(primaries.map(({ slots, table }) => [slots, table && myself(table).configEpoch]));
 }
 
+/** What the shards of one backup share. */
+interface Job extends Patience {
+  dialer: Dialer;
+  deployment: Survey;
+  draft: Draft;
+}
+
+function failure(doing: string, cause: unknown): Error {
+  if (cause instanceof SlotwiseError) return cause;
+  const cure = /^E(ACCES|PERM|ROFS)$/.test((cause as NodeJS.ErrnoException).code ?? '')
+    ? '. Name an empty folder that you can write to, or a new one inside it.'
+    : '';
+  const message = `${doing} failed, and no backup was kept: ${toError(cause).message}${cure}`;
+  return new AdminError('BACKUP_FAILED', message, { cause });
+}
+
 async function download(
-  { settings }: Dialer,
+  { dialer, deployment, draft, ...patience }: Job,
   source: Member,
-  path: string,
-  { timeout = SETTLE_TIMEOUT_MS, signal }: ReturnType<typeof checkOptions>,
+  file: string,
   report: (bytes: number) => void,
-): Promise<{ bytes: number; sha256: string }> {
+): Promise<{ bytes: number; sha256: string; census: RdbCensus }> {
   const hash = createHash('sha256');
+  const census = new RdbCensus();
+  const mayBeWatched = deployment.kind !== 'cluster' && source.role === 'primary';
   let bytes = 0;
-  let magic = '';
   async function* measured(): AsyncGenerator<Buffer> {
-    for await (const chunk of snapshot(source.place, settings.access, timeout, signal)) {
-      magic += chunk.toString('latin1', 0, 6 - magic.length);
+    for await (const chunk of snapshot(source.place, dialer.settings.access, mayBeWatched, patience)) {
       hash.update(chunk);
+      census.write(chunk);
       report((bytes += chunk.length));
       yield chunk;
     }
+    census.end();
   }
   report(0);
-  stopIfAborted(signal);
-  await writeDurably(path, measured());
-  if (!/^(REDIS|VALKEY)/.test(magic)) throw new Error('what the server sent is no RDB file');
-  return { bytes, sha256: hash.digest('hex') };
+  stopIfAborted(patience.signal);
+  await draft.write(file, measured()).catch((cause: unknown) => {
+    throw failure(`The snapshot of ${source.address}`, cause);
+  });
+  return { bytes, sha256: hash.digest('hex'), census };
+}
+
+/** Saves a file that holds every write that the primary had taken when this was called. */
+async function saveShard(
+  job: Job,
+  primary: Member,
+  file: string,
+  report: (source: string, bytes: number) => void,
+): Promise<BackupShard> {
+  const wanted = await positionOf(primary);
+  const replica = wanted && (await replicaAt(wanted, primary, job.deployment.members, job));
+  // A server may hand over a snapshot that it had begun for someone else. The next one is new.
+  for (const source of [replica ?? primary, primary]) {
+    const startedAt = new Date().toISOString();
+    const { census, ...written } = await download(job, source, file, (bytes) => report(source.address, bytes));
+    const { fields, keys } = census;
+    // A primary takes a new id for its first follower, so only a replica's tells anything.
+    const strayed = source === replica && (fields.get('repl-id') ?? wanted!.id) !== wanted!.id;
+    if (strayed || Number(fields.get('repl-offset')) < (wanted?.offset ?? 0)) continue;
+    const server = versionOf(source) ?? null;
+    const { slots, address } = primary;
+    return { file, ...written, slots, primary: address, source: source.address, server, startedAt, keys };
+  }
+  return notReady(`No backup was made, as the snapshots of ${primary.address} lacked its last writes. Run it again.`);
 }
 
 /**
- * Saves an RDB of each shard and a manifest, from a replica where one is in sync. The folder must be new or empty,
- * and appears whole or not at all.
+ * Saves an RDB of each shard and a manifest, from a replica where one has reached its primary's offset. The folder must
+ * be new or empty, and holds a manifest only if the backup is whole.
  */
 export async function backup(
   target: Target,
   folder: string | URL,
   options: BackupOptions = {},
 ): Promise<BackupManifest> {
-  const given = checkOptions(options, '');
+  const { timeout = SETTLE_TIMEOUT_MS, signal, onProgress } = checkOptions(options, '');
   const path = resolve(filePath(folder, 'The folder'));
   return withDialer(settingsOf(target), async (dialer) => {
     const deployment = await surveyReachable(dialer);
-    const { kind, members } = deployment;
+    const { kind } = deployment;
     const primaries = restingShards(deployment);
-    let staging: string | undefined;
-    let doing = `Writing to ${path}`;
+    let draft: Draft | undefined;
     try {
-      const destination = await vacantFolder(path);
-      staging = await mkdtemp(join(dirname(destination), `.${basename(destination)}.partial-`));
+      draft = await Draft.for(path);
+      const job = { dialer, deployment, draft, timeout, signal };
       const shards: BackupShard[] = [];
       for (const [shard, primary] of primaries.entries()) {
-        const source = linkedReplicas(members, primary)[0] ?? primary;
-        const { address } = source;
-        const file = `shard-${shard}.rdb`;
-        const startedAt = new Date().toISOString();
-        const report = (bytes: number): void =>
-          given.onProgress?.({ shard, shards: primaries.length, source: address, bytes });
-        doing = `The snapshot of ${address}`;
-        const written = await download(dialer, source, join(staging, file), given, report);
-        const server = versionOf(source) ?? null;
-        shards.push({
-          file,
-          ...written,
-          slots: primary.slots,
-          primary: primary.address,
-          source: address,
-          server,
-          startedAt,
-        });
+        const report = (source: string, bytes: number): void =>
+          onProgress?.({ shard, shards: primaries.length, source, bytes });
+        shards.push(await saveShard(job, primary, `shard-${shard}.rdb`, report));
       }
       if (kind === 'cluster' && ownership(restingShards(await surveyReachable(dialer))) !== ownership(primaries)) {
         notReady('Slots changed hands during the backup, so it could miss keys and was discarded. Run it again.');
       }
-      doing = `Writing to ${path}`;
-      const manifest: BackupManifest = {
-        format: 'slotwise-backup',
-        version: 1,
-        createdAt: new Date().toISOString(),
-        kind,
-        shards,
-      };
-      await writeDurably(join(staging, 'manifest.json'), [Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]);
-      await syncFolder(staging);
-      await rename(staging, destination);
-      await syncFolder(dirname(destination));
+      const createdAt = new Date().toISOString();
+      const manifest: BackupManifest = { format: 'slotwise-backup', version: 1, createdAt, kind, shards };
+      await draft.write('manifest.json', [Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]);
+      await draft.publish();
       return manifest;
     } catch (cause) {
-      stopIfAborted(given.signal);
-      if (cause instanceof SlotwiseError) throw cause;
-      throw new AdminError('BACKUP_FAILED', `${doing} failed, and no backup was kept: ${toError(cause).message}`, {
-        cause,
-      });
+      stopIfAborted(signal);
+      throw failure(`Writing to ${path}`, cause);
     } finally {
-      if (staging !== undefined) await rm(staging, { recursive: true, force: true });
+      await draft?.clearAway();
     }
   });
 }

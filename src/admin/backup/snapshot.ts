@@ -3,6 +3,7 @@ import { checkServerIdentity, connect as connectTls } from 'node:tls';
 import { identityOf, type Place } from '../../config/place.js';
 import type { Access } from '../../config/settings.js';
 import { encodeCommand } from '../../protocol/encoder.js';
+import type { Patience } from '../waiting.js';
 
 const MARK_BYTES = 40;
 const LONGEST_LINE = 4096;
@@ -66,8 +67,8 @@ async function* untilMark(reader: Reader, mark: Buffer): AsyncGenerator<Buffer> 
 export async function* snapshot(
   place: Place,
   access: Access,
-  timeout: number,
-  signal: AbortSignal | undefined,
+  mayBeWatched: boolean,
+  { timeout, signal }: Patience,
 ): AsyncGenerator<Buffer> {
   const login = await access.credentials?.();
   const socket = await open(place, access);
@@ -82,6 +83,13 @@ export async function* snapshot(
   try {
     // A refused login shows in the answer to SYNC. The answer to AUTH might quote the password.
     if (login) await send('AUTH', ...(login.username ? [login.username] : []), login.password);
+    // Sentinels remember for ever each follower that a primary lists, unless its port is one that cannot exist.
+    const hidden = await send('REPLCONF', 'listening-port', '-1');
+    if (mayBeWatched && /^-(NOPERM|ERR unknown)/.test(hidden)) {
+      throw new Error('the server refused REPLCONF, without which sentinels take this for a replica. Grant +replconf.');
+    }
+    // Valkey writes an old format for a follower of unknown version, and gives up at a value that this cannot hold.
+    await send('REPLCONF', 'version', '255.0.0');
     // Both are optional: the first allows a transfer without a file on the server, the second spares it a backlog.
     await send('REPLCONF', 'capa', 'eof');
     await send('REPLCONF', 'rdb-only', '1');

@@ -2,9 +2,11 @@ import { group, positiveDuration, wholeNumber } from '../../config/checks.js';
 import type { Duration, TopologyKind } from '../../index.js';
 import { settingsOf, type Target, withDialer } from '../dialer.js';
 import type { Finding, FindingCode } from './findings.js';
-import type { Member } from '../survey/member.js';
-import { reachability, redundancy, replication, resources, versionOf, versions } from './node-checks.js';
+import type { Member, Survey } from '../survey/member.js';
+import { reachability, redundancy, replication, resources, servesData, versionOf, versions } from './node-checks.js';
 import { keyCount } from '../reports/reports.js';
+import { roleOf } from '../reports/role.js';
+import { serviceFindings } from './service-checks.js';
 import type { SlotRange } from '../survey/slots.js';
 import { survey } from '../survey/survey.js';
 import { clusterFindings, leadershipFindings, quorumFindings } from './topology-checks.js';
@@ -60,15 +62,29 @@ const CHECKS_BY_COMMAND: Record<string, FindingCode[]> = {
   'SENTINEL REPLICAS': REPLICA_CHECKS,
   'SENTINEL SENTINELS': ['node-unreachable'],
   'SENTINEL CKQUORUM': ['no-quorum'],
+  STRLEN: ['reads-refused'],
+  SETRANGE: ['writes-refused'],
 };
 
-function describe(member: Member): ExaminedNode {
-  const { address, role, primary, id, slots, error, info } = member;
+/** A survey takes an address that it was given for a primary, until INFO says otherwise. */
+async function correctSeeds({ kind, members }: Survey): Promise<void> {
+  if (kind === 'cluster' || kind === 'sentinel') return;
+  const followed = new Set(members.map(({ primary }) => primary));
+  const assumed = members.filter((member) => member.role === 'primary' && !member.info && !followed.has(member));
+  for (const seed of assumed) if (seed.client) seed.role = (await roleOf(seed.client)) ?? seed.role;
+  if (!members.some(({ role, client }) => role === 'primary' && client)) return;
+  for (const seed of assumed) if (!seed.client) seed.role = 'replica';
+}
+
+/** The checks go by what the sentinels expect of a node. The report gives its own word. */
+async function describe(member: Member): Promise<ExaminedNode> {
+  const { address, primary, id, slots, error, info, client } = member;
+  const role = (member.role !== 'sentinel' && client && (await roleOf(client))) || member.role;
   const data = role === 'sentinel' ? undefined : info;
   return {
     address,
     role,
-    replicaOf: primary?.address,
+    replicaOf: role === 'replica' ? primary?.address : undefined,
     id,
     slots,
     reachable: error === undefined,
@@ -84,10 +100,14 @@ export async function doctor(target: Target, options: DoctorOptions = {}): Promi
   return withDialer(settingsOf(target), async (dialer) => {
     const deployment = await survey(dialer);
     const { kind, members } = deployment;
+    await correctSeeds(deployment);
+    const nodes = await Promise.all(members.map(describe));
+    const service = await Promise.all(members.filter((member) => servesData(member, deployment)).map(serviceFindings));
     const all = [
       ...members.flatMap((member) => [...reachability(member, deployment)]),
       ...(kind === 'cluster' ? clusterFindings(members) : leadershipFindings(members)),
       ...(kind === 'sentinel' ? await quorumFindings(members, dialer.settings.sentinel!.master) : []),
+      ...service.flat(),
       ...members.flatMap((member) => [
         ...redundancy(member, deployment),
         ...replication(member, limits),
@@ -96,13 +116,13 @@ export async function doctor(target: Target, options: DoctorOptions = {}): Promi
       ...versions(members),
     ];
     const skipped = Object.entries(CHECKS_BY_COMMAND).flatMap(([command, checks]) => {
-      const nodes = members.filter(({ denied }) => denied.includes(command)).map(({ address }) => address);
-      return nodes.length > 0 ? [{ command, checks: [...checks], nodes }] : [];
+      const denying = members.filter(({ denied }) => denied.includes(command)).map(({ address }) => address);
+      return denying.length > 0 ? [{ command, checks: [...checks], nodes: denying }] : [];
     });
     const replicasUnknown = skipped.some(({ command }) => command === 'SENTINEL REPLICAS');
     const findings = all
       .filter(({ code }) => !(replicasUnknown && code === 'no-replica'))
       .sort((a, b) => a.severity.localeCompare(b.severity));
-    return { status: findings[0]?.severity ?? 'healthy', kind, nodes: members.map(describe), findings, skipped };
+    return { status: findings[0]?.severity ?? 'healthy', kind, nodes, findings, skipped };
   });
 }

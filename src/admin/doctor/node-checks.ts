@@ -1,5 +1,7 @@
 import { formatEndpoint } from '../../config/endpoint.js';
 import type { SlotwiseError } from '../../errors.js';
+import type { ServerInfo } from '../../index.js';
+import { keyCount } from '../reports/reports.js';
 import { camps, critical, type Finding, formatBytes, listed, warning } from './findings.js';
 import { type Member, replicasOf, type Survey } from '../survey/member.js';
 import { plural } from '../survey/slots.js';
@@ -18,6 +20,13 @@ export function servesData(member: Member, { kind }: Survey): boolean {
 
 export function versionOf({ info }: Member): string | undefined {
   return info?.valkey_version ? `Valkey ${info.valkey_version}` : info?.redis_version && `Redis ${info.redis_version}`;
+}
+
+/** Above `maxmemory` as the server counts it, with no key that its policy may evict. */
+export function isOutOfMemory(info: ServerInfo): boolean {
+  const { used_memory: used = 0, maxmemory = 0, maxmemory_policy: policy = '' } = info;
+  if (maxmemory === 0 || used - Number(info.mem_not_counted_for_evict ?? 0) <= maxmemory) return false;
+  return policy === 'noeviction' || keyCount(info, policy.startsWith('volatile') ? 'expires' : 'keys') === 0;
 }
 
 export function* reachability(member: Member, deployment: Survey): Generator<Finding> {
@@ -39,7 +48,8 @@ export function* reachability(member: Member, deployment: Survey): Generator<Fin
       'Open the route, make the node announce an address that clients can reach, or set addressMap (--map).',
     );
   } else if (error) {
-    const remedy = 'Start it, or check its log and the network. If it is gone for good, remove it.';
+    const how = deployment.kind === 'sentinel' ? ' with SENTINEL RESET on each sentinel' : '';
+    const remedy = `Start it, or check its log and the network. If it is gone for good, remove it${how}.`;
     yield report('node-unreachable', [member], `The ${role} ${address} does not answer: ${cause}.`, remedy);
   }
   if (repute === 'failed' || repute === 'suspected') {
@@ -62,8 +72,8 @@ export function* resources(member: Member): Generator<Finding> {
 
   const limit = maxmemory || Number(info.total_system_memory);
   if (limit > 0 && used > limit * HIGH_SHARE) {
-    const refusesWrites = member.role === 'primary' && used >= limit && info.maxmemory_policy === 'noeviction';
-    yield (refusesWrites ? critical : warning)(
+    const full = maxmemory > 0 ? isOutOfMemory(info) : used >= limit;
+    yield (member.role === 'primary' && full ? critical : warning)(
       'memory-high',
       [member],
       `${address} uses ${percent(used, limit)} of ${maxmemory ? 'maxmemory' : "its host's memory"} (${formatBytes(limit)}).`,

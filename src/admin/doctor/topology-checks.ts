@@ -37,6 +37,17 @@ export function* leadershipFindings(members: readonly Member[]): Generator<Findi
     const remedy = 'Unless a failover is under way, point all but one at the right primary with REPLICAOF.';
     yield critical('nodes-disagree', claimants, `${listed(claimants)} each act as the primary.`, remedy);
   }
+  const replicas = members.filter(({ role }) => role === 'replica');
+  // Without INFO, a replica does not say whom it follows.
+  if (replicas.some(({ info }) => info) && primariesOf(members).length === 0) {
+    const remedy = 'Send REPLICAOF NO ONE to the one with the newest data.';
+    yield critical(
+      'no-primary',
+      replicas,
+      `Every node is a replica (${listed(replicas)}), so none takes writes.`,
+      remedy,
+    );
+  }
   for (const named of primariesOf(members).filter(({ info }) => info?.role === 'slave')) {
     const message = `The sentinels name ${named.address} as the primary, but it is a replica.`;
     yield critical('nodes-disagree', [named], message, 'Wait for the sentinels, or send one SENTINEL FAILOVER.');

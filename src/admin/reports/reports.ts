@@ -1,4 +1,5 @@
 import { callable, durationFromZero, group, wholeNumber } from '../../config/checks.js';
+import { formatEndpoint } from '../../config/endpoint.js';
 import { toError } from '../../errors.js';
 import {
   type Client,
@@ -10,6 +11,7 @@ import {
   type SlowlogEntry,
 } from '../../index.js';
 import { abortSignal, pause, stopIfAborted } from '../waiting.js';
+import { roleOf } from './role.js';
 
 /** A client or a view, whatever its reply types. */
 export type AnyClient = Client<string | Buffer, number | bigint>;
@@ -19,7 +21,10 @@ export type NodeResult<T> = { address: string; role: 'primary' | 'replica' } & (
   { value: T; error?: undefined } | { value?: undefined; error: Error }
 );
 
-/** Runs `work` at once on every data node, or on those given. A node's failure is part of the result. */
+/**
+ * Runs `work` at once on every data node, or on those given. A node's failure is part of the result, and its role is
+ * its own word where it answers.
+ */
 export async function onEachNode<Text extends string | Buffer, Integer extends number | bigint, T>(
   redis: Client<Text, Integer>,
   work: (node: Client<Text, Integer>) => Promise<T>,
@@ -27,10 +32,13 @@ export async function onEachNode<Text extends string | Buffer, Integer extends n
 ): Promise<NodeResult<T>[]> {
   return Promise.all(
     (nodes ?? (await redis.refresh())).map(async ({ address, role }) => {
+      const node = redis.node(address);
+      const asked = roleOf(node).then((own) => own ?? role);
       try {
-        return { address, role, value: await work(redis.node(address)) };
+        const value = await work(node);
+        return { address, role: await asked, value };
       } catch (error) {
-        return { address, role, error: toError(error) };
+        return { address, role: await asked, error: toError(error) };
       }
     }),
   );
@@ -39,7 +47,7 @@ export async function onEachNode<Text extends string | Buffer, Integer extends n
 /** Where a key belongs. */
 export interface KeyLocation {
   slot: number;
-  /** Undefined if no node owns the slot. */
+  /** Undefined if no node owns the slot. From a replica alone, it is the address that the replica follows. */
   primary: string | undefined;
   replicas: string[];
 }
@@ -48,6 +56,11 @@ export interface KeyLocation {
 export async function locateKey(redis: AnyClient, key: Key): Promise<KeyLocation> {
   const slot = keySlot(key);
   const nodes = await redis.refresh();
+  const [only] = nodes;
+  if (redis.kind === 'standalone' && (await roleOf(redis)) === 'replica') {
+    const { master_host: host, master_port: port } = await redis.info('replication').catch((): ServerInfo => ({}));
+    return { slot, primary: host && formatEndpoint({ host, port: port! }), replicas: [only!.address] };
+  }
   const primary = nodes.find(({ role, slots }) =>
     redis.kind === 'cluster' ? slots.some(([first, last]) => first <= slot && slot <= last) : role === 'primary',
   )?.address;
@@ -106,7 +119,7 @@ export async function slowlog(redis: AnyClient, options: { count?: number | unde
   };
 }
 
-/** A node's load. Hits, misses and evictions count from its start or from `CONFIG RESETSTAT`. */
+/** A node's load. Commands, hits, misses and evictions count from its start or from `CONFIG RESETSTAT`. */
 export interface NodeStat {
   /** In all databases. */
   keys: number;
@@ -116,14 +129,15 @@ export interface NodeStat {
   clients: number;
   blockedClients: number;
   opsPerSecond: number;
+  commands: number;
   hits: number;
   misses: number;
   evictedKeys: number;
 }
 
-export function keyCount(info: ServerInfo): number {
+export function keyCount(info: ServerInfo, which: 'keys' | 'expires' = 'keys'): number {
   const databases = Object.keys(info).filter((field): field is `db${number}` => /^db\d+$/.test(field));
-  return databases.reduce((sum, database) => sum + info[database]!.keys, 0);
+  return databases.reduce((sum, database) => sum + info[database]![which], 0);
 }
 
 /** Reads every node's load once. */
@@ -137,6 +151,7 @@ export function stat(redis: AnyClient): Promise<NodeResult<NodeStat>[]> {
       clients: info.connected_clients ?? 0,
       blockedClients: info.blocked_clients ?? 0,
       opsPerSecond: info.instantaneous_ops_per_sec ?? 0,
+      commands: info.total_commands_processed ?? 0,
       hits: info.keyspace_hits ?? 0,
       misses: info.keyspace_misses ?? 0,
       evictedKeys: info.evicted_keys ?? 0,
