@@ -28,10 +28,17 @@ function configOf(options: readonly Option[]): Config {
   );
 }
 
-/** Where the first word is that is no option and no option's value; -1 if there is none. */
-export function firstOperand(words: string[], options: readonly Option[]): number {
+/** Where the first word is that is no option and no option's value, or -1; and the options before it. */
+export function leadingOptions(
+  words: string[],
+  options: readonly Option[],
+): { operand: number; flags: { name: string; index: number }[] } {
   const { tokens } = parseArgs({ args: words, options: configOf(options), strict: false, tokens: true });
-  return tokens.find(({ kind }) => kind === 'positional')?.index ?? -1;
+  const operand = tokens.find(({ kind }) => kind === 'positional')?.index ?? -1;
+  const flags = tokens.flatMap((token) =>
+    token.kind === 'option' && (operand < 0 || token.index < operand) ? token : [],
+  );
+  return { operand, flags };
 }
 
 /** A subcommand's options and operands. No error quotes a value, which could be a password. */
@@ -42,7 +49,7 @@ export class Arguments {
   /** With `verbatim`, options end at the first operand, so that `-1` and the like reach the server. */
   constructor(words: string[], options: readonly Option[], verbatim = false) {
     const config = configOf(options);
-    const end = verbatim ? firstOperand(words, options) : -1;
+    const end = verbatim ? leadingOptions(words, options).operand : -1;
     const args = end < 0 ? words : words.slice(0, end);
     const { tokens } = parseArgs({ args, options: config, strict: false, tokens: true });
     for (const token of tokens) {
@@ -95,6 +102,12 @@ export class Arguments {
     if (text === undefined) return undefined;
     if (/^[\d.]+$/.test(text) && Number(text) !== 0) misuse(`--${name} needs a unit, as in 500ms or 5s.`);
     return durationFromZero(text, `--${name}`);
+  }
+
+  /** Milliseconds. Here a bare number is seconds, as for redis-cli's `-i`. */
+  interval(): number | undefined {
+    const text = this.text('interval');
+    return /^(\d+\.?\d*|\.\d+)$/.test(text ?? '') ? Number(text) * 1000 : this.duration('interval');
   }
 
   /** The values of an option that is given as `NAME=VALUE`, any number of times. */

@@ -10,6 +10,7 @@ export const TARGET_OPTIONS: Option[] = [
   ['--config FILE', 'A Spring Boot application.yml or .properties'],
   ['--profile NAME...', 'An active Spring profile'],
   ['-a, --pass PASSWORD', 'Default: $REDISCLI_AUTH'],
+  ['--askpass', 'Ask for the password, or read it from the first line of a pipe'],
   ['--user NAME', 'An ACL user'],
   ['-n, --db NUMBER', 'The database'],
   ['--tls', 'Use TLS; the next five imply it'],
@@ -20,7 +21,11 @@ export const TARGET_OPTIONS: Option[] = [
   ['--insecure', 'Do not verify certificates'],
   ['--map FROM=TO...', 'Dial TO where a server announces FROM'],
   ['--timeout DURATION', 'The deadline of one command. Default 5s; 30s for exec'],
+  ['-2, --resp2', 'Speak RESP2'],
+  ['-3, --resp3', 'Speak RESP3. The default'],
+  ['-e, --exit-on-error', 'End -r at the first error. Errors exit with 1 anyway'],
   ['-c, --cluster', "No effect: accepted for redis-cli's users"],
+  ['--no-auth-warning', 'No effect, likewise'],
 ];
 
 export const COMMON_OPTIONS: Option[] = [
@@ -39,6 +44,10 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       ['--all-nodes', 'Send to every primary and replica'],
       ['--node ADDRESS', 'Send to this node or sentinel alone'],
       ['-f, --file FILE', "One command a line, with redis-cli's quoting; pipelined"],
+      ['--pipe', 'Load commands in RESP, and print only how many failed'],
+      ['--eval FILE', 'Run a Lua script. The operands are KEY... , ARGUMENT...'],
+      ['-r, --repeat NUMBER', 'Run the command this many times; -1 until Ctrl-C'],
+      ['-i, --interval SECONDS', 'The pause between repeats'],
       ['--binary', 'Accept lines that are not UTF-8, byte for byte'],
       ['-q, --quiet', 'Print failures only'],
       ['-x, --stdin', 'Read the last argument from standard input, byte for byte'],
@@ -78,17 +87,17 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
   stat: {
     summary: "Show each node's keys, memory, clients and load",
     options: [
-      ['-i, --interval DURATION', 'Repeat until Ctrl-C'],
+      ['-i, --interval SECONDS', 'Repeat until Ctrl-C, and show rates'],
       ['--count NUMBER', 'Repeat this many times'],
     ],
     examples: [`${URL} --interval 2s`],
-    load: async () => (await import('./subcommands/reports.js')).showStat,
+    load: async () => (await import('./subcommands/stat.js')).showStat,
   },
   latency: {
     summary: 'Time round trips to each node',
     options: [
       ['--samples NUMBER', 'Default 200'],
-      ['-i, --interval DURATION', 'The pause after each. Default 10ms'],
+      ['-i, --interval SECONDS', 'The pause after each. Default 10ms'],
     ],
     examples: [`${URL} --samples 1000`],
     load: async () => (await import('./subcommands/reports.js')).showLatency,
@@ -106,6 +115,9 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       MATCH,
       ['--type TYPE', 'Only keys of this type'],
       ['--limit NUMBER', 'Stop after this many keys'],
+      ['--count NUMBER', 'About how many keys to ask for at a time'],
+      ['-i, --interval SECONDS', 'Pause after each --count keys, or each 10'],
+      ['--raw', 'Print bare keys in a pipe. The default'],
       ['--no-raw', 'Quote keys as exec reads them. The default on a terminal'],
       ['-0, --null', 'End each key with a zero byte, for xargs -0'],
     ],
@@ -118,6 +130,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
       MATCH,
       ['--top NUMBER', 'Keys in each list. Default 10'],
       ['--rate NUMBER', 'The most keys a second; 0 for no limit. Default 5000'],
+      ['-i, --interval SECONDS', 'In place of --rate: the time for each 1,000 keys'],
     ],
     examples: [`${URL} --top 5 --rate 1000`],
     load: async () => (await import('./subcommands/keys.js')).bigkeys,
@@ -126,7 +139,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
   backup: {
     summary: 'Save an RDB of each shard, with a manifest',
     operands: 'DIR',
-    details: 'DIR must be new or empty. It appears whole or not at all.',
+    details: 'DIR must be new or empty. It holds a manifest only if the backup is whole.',
     options: [WAIT],
     examples: [`${URL} backups/monday`],
     load: async () => (await import('./subcommands/backup.js')).save,

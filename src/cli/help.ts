@@ -1,9 +1,11 @@
 import type { Option } from './arguments.js';
 import { COMMON_OPTIONS, SUBCOMMANDS, TARGET_OPTIONS } from './catalog.js';
+import { DEFAULT_WIDTH, hanging } from './output/layout.js';
 
 function section(title: string, entries: readonly Option[]): string {
   const width = Math.max(...entries.map(([term]) => term.length));
-  return [`${title}:`, ...entries.map(([term, meaning]) => `  ${term.padEnd(width)}  ${meaning}`.trimEnd())].join('\n');
+  const entry = ([term, meaning]: Option): string => hanging(`  ${term.padEnd(width)}  `, [meaning], DEFAULT_WIDTH);
+  return [`${title}:`, ...entries.map(entry)].join('\n');
 }
 
 function examples(lines: string[]): string {
@@ -21,6 +23,7 @@ export function overview(prefix = ''): string {
     ),
     section('Target', TARGET_OPTIONS),
     examples(listed.slice(0, 3).map(([name, command]) => `${name} ${command.examples[0]}`)),
+    "redis-cli's --scan, --stat, --bigkeys, --pipe and --eval need no COMMAND.",
     'slotwise COMMAND --help says more. slotwise --version prints the version.',
   ].join('\n\n');
 }
@@ -29,7 +32,7 @@ export function helpFor(name: string): string {
   const { summary, operands, details, options = [], local, examples: lines } = SUBCOMMANDS[name]!;
   return [
     `Usage: slotwise ${name} [OPTION...] ${operands ?? ''}`.trimEnd(),
-    details ? `${summary}.\n${details}` : `${summary}.`,
+    hanging('', [`${summary}.`, ...(details?.split('\n') ?? [])], DEFAULT_WIDTH),
     section('Options', [...options, ...COMMON_OPTIONS]),
     ...(local ? [] : [section('Target', TARGET_OPTIONS)]),
     examples(lines.map((line) => `${name} ${line}`)),

@@ -1,15 +1,16 @@
 import { nearest } from '../config/suggest.js';
 import { ConfigError, type SlotwiseError, toError } from '../errors.js';
 import { VERSION } from '../version.js';
-import { Arguments, firstOperand, misuse, type Option, UsageError } from './arguments.js';
+import { Arguments, leadingOptions, misuse, type Option, UsageError } from './arguments.js';
 import { COMMON_OPTIONS, SUBCOMMANDS, TARGET_OPTIONS } from './catalog.js';
+import { translate } from './habits.js';
 import { helpFor, overview } from './help.js';
 import type { Terminal } from './output/terminal.js';
 
 const SHARED_OPTIONS: Option[] = [...TARGET_OPTIONS, ...COMMON_OPTIONS];
 /** The client's errors name its options. These are the flags for them. */
 const HINTS: Partial<Record<string, string>> = {
-  AUTH_FAILED: 'Here, use REDISCLI_AUTH or -a, and --user. Sentinels take ?sentinelPassword= in the URL.',
+  AUTH_FAILED: 'Here, use REDISCLI_AUTH, --askpass or -a, and --user. Sentinels take ?sentinelPassword= in the URL.',
   TLS_FAILED: 'Here, use --tls, --cacert, --cert, --key and --sni.',
   UNREACHABLE_NODES: 'Here, use --map ANNOUNCED=REACHABLE. slotwise doctor shows each node.',
 };
@@ -20,7 +21,7 @@ const INTERRUPTED = 130;
 /** Takes the subcommand's name out of the words. The target's options may come before it. */
 function takeName(words: string[]): string {
   const take = (): string => {
-    const at = firstOperand(words, SHARED_OPTIONS);
+    const at = leadingOptions(words, SHARED_OPTIONS).operand;
     return at < 0 ? '' : words.splice(at, 1)[0]!;
   };
   let name = take();
@@ -59,10 +60,11 @@ async function dispatch(name: string, words: string[], terminal: Terminal): Prom
 
 /** Runs a command line, and gives the exit code. It never rejects. */
 export async function run(commandLine: readonly string[], terminal: Terminal): Promise<number> {
-  const words = [...commandLine];
-  const name = takeName(words);
+  let name = '';
   let code: number;
   try {
+    const words = translate([...commandLine], SHARED_OPTIONS);
+    name = takeName(words);
     code = await dispatch(name, words, terminal);
   } catch (error) {
     if (terminal.interrupted.aborted) {

@@ -3,6 +3,7 @@ import { readCertificates } from '../config/secret-files.js';
 import { parseUrl } from '../config/url.js';
 import { type Client, type ClientOptions, connect, type TlsOptions } from '../index.js';
 import { type Arguments, misuse } from './arguments.js';
+import { askPassword } from './output/password.js';
 import type { Terminal } from './output/terminal.js';
 
 function defined<T extends object>(options: T): T {
@@ -60,12 +61,15 @@ export async function targetOf(args: Arguments, terminal: Terminal, needsAddress
   if (given === undefined && needsAddress) {
     misuse('Say where to connect, with -u URL, -h HOST -p PORT, -s SOCKET, --config FILE or SLOTWISE_URL.');
   }
-  const base = unpackUrl(given ?? {}, Boolean(args.text('pass') ?? env.REDISCLI_AUTH));
+  const protocol = args.oneOf('resp2', 'resp3');
+  const password = args.has('askpass') ? await askPassword(terminal) : args.text('pass');
+  const base = unpackUrl(given ?? {}, Boolean(password ?? env.REDISCLI_AUTH));
   return {
     ...base,
     ...defined({
       username: args.text('user'),
-      password: args.text('pass') ?? base.password ?? (env.REDISCLI_AUTH || undefined),
+      protocol: protocol && ({ resp2: 2, resp3: 3 } as const)[protocol],
+      password: password ?? base.password ?? (env.REDISCLI_AUTH || undefined),
       database: args.integer('db', 0),
       timeout: args.duration('timeout'),
       tls: await tlsOf(args, base.tls),

@@ -3,8 +3,9 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { holdsSecret } from '../../src/cli/shell/history.js';
 import { readLines } from '../../src/cli/shell/lines.js';
-import { complete } from '../../src/cli/shell/prompt.js';
-import { csvCell, quoted, table, toJson, word } from '../../src/cli/output/text.js';
+import { complete } from '../../src/cli/shell/editor.js';
+import { table } from '../../src/cli/output/layout.js';
+import { csvCell, quoted, toJson, word } from '../../src/cli/output/text.js';
 import { splitWords } from '../../src/cli/shell/words.js';
 
 const split = (line: string) => splitWords(Buffer.from(line)).map(String);

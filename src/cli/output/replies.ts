@@ -14,6 +14,8 @@ export class NodeReplies {
 
 export type Answer = Reply | NodeReplies;
 
+const ITEM_BYTES = 100;
+
 /** Commands whose reply is a report for people. */
 const REPORTS =
   /^(INFO|LOLWUT|CLUSTER (INFO|NODES)|CLIENT (INFO|LIST)|MEMORY (DOCTOR|MALLOC-STATS)|LATENCY (DOCTOR|GRAPH))\b/;
@@ -23,8 +25,21 @@ export function formatOf(args: Arguments, terminal: Terminal): Format {
   return chosen === 'no-raw' ? 'human' : chosen;
 }
 
+/** A script can nest its reply deeper than the call stack goes. */
 function leaves(reply: Reply): Reply[] {
-  return Array.isArray(reply) ? reply.flatMap(leaves) : [reply];
+  const found: Reply[] = [];
+  for (const left = [reply]; left.length > 0;) {
+    const next = left.pop() as Reply;
+    if (!Array.isArray(next)) found.push(next);
+    else for (let at = next.length - 1; at >= 0; at--) left.push(next[at] as Reply);
+  }
+  return found;
+}
+
+/** About how many bytes of memory an answer takes. */
+export function sizeOf(answer: Answer): number {
+  const items = leaves(answer instanceof NodeReplies ? answer.results.map(({ value }) => value ?? null) : answer);
+  return items.reduce<number>((sum, item) => sum + ITEM_BYTES + ((item as Buffer | null)?.length ?? 0), 0);
 }
 
 /** The failures inside an answer: of single nodes, or of commands in a transaction. */
@@ -105,6 +120,7 @@ export class Printer {
 
   private lines(values: (Buffer | string)[]): Buffer | string {
     if (this.terminal.isTerminal) return values.map((value) => escapeLines(decode(value))).join('\n');
+    if (values.length === 1) return values[0]!;
     return Buffer.concat(values.flatMap((value, at) => [Buffer.from(at === 0 ? '' : '\n'), Buffer.from(value)]));
   }
 }

@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
+import { DEFAULT_WIDTH, table } from './layout.js';
 import { escapeControls, toJson } from './text.js';
 
 type Output = Writable & { isTTY?: boolean; columns?: number };
@@ -46,6 +47,15 @@ export class Terminal {
 
   get isTerminal(): boolean {
     return this.streams.stdout.isTTY === true;
+  }
+
+  get width(): number {
+    return this.streams.stdout.columns || DEFAULT_WIDTH;
+  }
+
+  /** A table that fits this terminal. */
+  table(headings: string[], rows: (string | undefined)[][]): string {
+    return table(headings, rows, this.width);
   }
 
   interrupt(): void {

@@ -65,25 +65,6 @@ export function count(value: number): string {
   return value.toLocaleString('en-US');
 }
 
-const WIDE = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu;
-
-function widthOf(text: string): number {
-  return Array.from(text.replace(/\p{M}/gu, '').replace(WIDE, '..')).length;
-}
-
-/** Aligned columns. A heading that starts with `>` is a column of figures, aligned right. */
-export function table(headings: string[], rows: (string | undefined)[][]): string {
-  const lines = [headings.map((heading) => heading.replace(/^>/, '')), ...rows].map((row) =>
-    headings.map((_, at) => escapeControls(row[at] ?? '-')),
-  );
-  const widths = headings.map((_, at) => lines.reduce((most, line) => Math.max(most, widthOf(line[at]!)), 0));
-  const pad = (cell: string, at: number): string => {
-    const space = ' '.repeat(widths[at]! - widthOf(cell));
-    return headings[at]!.startsWith('>') ? space + cell : cell + space;
-  };
-  return lines.map((line) => line.map(pad).join('  ').trimEnd()).join('\n');
-}
-
 export function shorten(text: string, most: number): string {
   return text.length <= most ? text : `${text.slice(0, most - 1).toWellFormed()}…`;
 }

@@ -1,17 +1,12 @@
-import { isUtf8 } from 'node:buffer';
-import { addAbortSignal, type Readable } from 'node:stream';
 import { ArgumentError, ConnectionError, TimeoutError, toError } from '../../errors.js';
-import { readLines } from './lines.js';
-import { concernsOneNode } from './node-commands.js';
 import { type Answer, errorsIn, type Printer } from '../output/replies.js';
-import { nameOf, type Session } from './session.js';
-import { STREAMING } from './streams.js';
 import type { Terminal } from '../output/terminal.js';
 import { count } from '../output/text.js';
-import { commandOf } from './words.js';
-
-const WINDOW_COMMANDS = 1000;
-const WINDOW_BYTES = 8 * 1024 * 1024;
+import type { Entry } from './lines.js';
+import { bearingOf } from './node-commands.js';
+import { nameOf, type Session } from './session.js';
+import { STREAMING } from './streams.js';
+import { mayAnswerAtLength, Window } from './window.js';
 
 // The client keeps the order of commands on one key. These have no key, or travel on a connection of their own, or
 // change the session, so they run alone.
@@ -23,8 +18,8 @@ const RUNS_ALONE = new RegExp(
 export interface LoadOptions {
   /** Undefined to print failures only. */
   printer: Printer | undefined;
-  /** Whether bytes that are not UTF-8 are meant. Most often they are text in a legacy code page. */
-  binary: boolean;
+  /** What the input is counted in. */
+  unit: string;
 }
 
 interface Sent {
@@ -40,8 +35,8 @@ class Load {
   failures = 0;
   /** Why the rest of the input must not run. */
   stopped: string | undefined = undefined;
-  private window: Sent[] = [];
-  private bytes = 0;
+  private readonly sent: Sent[] = [];
+  private readonly window = new Window();
   /** The line of the open MULTI, and those of its commands. */
   transaction: number[] = [];
 
@@ -51,31 +46,17 @@ class Load {
     private readonly terminal: Terminal,
   ) {}
 
-  /** Resolves with false at QUIT. */
-  async take(line: Buffer): Promise<boolean> {
+  /** Resolves with false at QUIT, and where only AUTH could go on. */
+  async take(command: Entry): Promise<boolean> {
     this.line++;
-    let command: Buffer[] = [];
-    try {
-      command = commandOf(line);
-      if (command.length === 0) return true;
-      if (!this.options.binary && !isUtf8(line)) {
-        throw new ArgumentError(
-          'The line is not UTF-8. Save the file as UTF-8, or pass --binary to send its bytes as they are.',
-        );
-      }
-      if (/^\*\d+$/.test(nameOf(command)))
-        this.stopped = 'the input is in the wire protocol; use redis-cli --pipe for that';
-      if (STREAMING.test(nameOf(command))) throw new ArgumentError(`${nameOf(command)} never ends. Run it by itself.`);
-    } catch (error) {
-      this.session.spoil();
-      this.window.push({ line: this.line, command, answer: Promise.resolve(toError(error)) });
-      if (this.window.length >= WINDOW_COMMANDS) await this.flush();
-      return true;
-    }
+    if (command instanceof Error) return this.refuse(command);
+    if (command.length === 0) return true;
     const name = nameOf(command);
     if (name === 'QUIT' || name === 'EXIT') return false;
+    if (this.session.refusal && name !== 'AUTH') return false;
+    if (STREAMING.test(name)) return this.refuse(new ArgumentError(`${name} never ends. Run it by itself.`));
     const queues = this.session.inTransaction && name !== 'EXEC' && name !== 'DISCARD';
-    const alone = !queues && (RUNS_ALONE.test(name) || concernsOneNode(command));
+    const alone = !queues && (RUNS_ALONE.test(name) || bearingOf(command) !== undefined);
     if (alone) await this.flush();
     if (this.stopped !== undefined) {
       this.line--;
@@ -85,22 +66,24 @@ class Load {
     else if (name === 'MULTI') this.transaction = [this.line];
     // What is pipelined is let finish on Ctrl-C, so that the report is exact. What runs alone may block for ever.
     const answer = this.session.run(command, alone ? this.terminal.interrupted : undefined).catch(toError);
-    this.window.push({ line: this.line, command, answer });
-    this.bytes += line.length;
-    if (alone || this.window.length >= WINDOW_COMMANDS || this.bytes >= WINDOW_BYTES) await this.flush();
+    this.sent.push({ line: this.line, command, answer });
+    this.window.sent(command, !queues && mayAnswerAtLength(name, command));
+    if (alone || this.window.full) await this.flush();
     return true;
   }
 
   async flush(): Promise<void> {
     const { printer } = this.options;
-    this.bytes = 0;
-    for (const sent of this.window.splice(0)) {
+    // One at a time, so that a reply is let go as soon as it is printed.
+    for (let sent = this.sent.shift(); sent; sent = this.sent.shift()) {
       const answer = await sent.answer;
+      this.window.received(answer);
       this.commands++;
       this.reportFailures(sent, answer);
       // In JSON a failure keeps its place, so that the nth document answers the nth command.
       if (!(answer instanceof Error) || printer?.format === 'json') await printer?.print(answer, sent.command);
     }
+    this.window.reopen();
     if (!printer || !this.terminal.isTerminal) {
       this.terminal.progress(`${count(this.commands)} commands, ${count(this.failures)} failed`);
     }
@@ -108,7 +91,15 @@ class Load {
 
   fail(line: number, message: string): void {
     this.failures++;
-    this.terminal.note(`line ${line}: ${message}`);
+    this.terminal.note(`${this.options.unit} ${line}: ${message}`);
+  }
+
+  private async refuse(error: Error): Promise<true> {
+    this.session.spoil();
+    this.sent.push({ line: this.line, command: [], answer: Promise.resolve(error) });
+    this.window.sent([], false);
+    if (this.window.full) await this.flush();
+    return true;
   }
 
   private reportFailures({ line, command }: Sent, answer: Answer): void {
@@ -131,16 +122,16 @@ class Load {
 /** Runs a file of commands. Memory is bounded by the window, however long the input is. */
 export async function load(
   session: Session,
-  input: Readable,
+  input: AsyncIterable<Iterable<Entry>>,
   options: LoadOptions,
   terminal: Terminal,
-): Promise<number> {
+): Promise<{ code: number; commands: number; failures: number }> {
   const work = new Load(session, options, terminal);
   const { interrupted } = terminal;
   try {
-    reading: for await (const lines of readLines(addAbortSignal(interrupted, input))) {
-      for (const line of lines) {
-        if (!(await work.take(line)) || work.stopped !== undefined || interrupted.aborted) break reading;
+    reading: for await (const entries of input) {
+      for (const entry of entries) {
+        if (!(await work.take(entry)) || work.stopped !== undefined || interrupted.aborted) break reading;
       }
       // The writer may be waiting for these replies before it sends more.
       await work.flush();
@@ -152,8 +143,8 @@ export async function load(
   await work.flush();
   if (interrupted.aborted) work.stopped = 'interrupted';
   if (session.inTransaction) work.fail(work.transaction[0]!, 'This MULTI has no EXEC, so its commands did not run.');
-  if (work.stopped !== undefined) terminal.note(`Nothing from line ${work.line + 1} on was sent: ${work.stopped}.`);
-  if (!options.printer || work.failures > 0)
-    terminal.note(`${count(work.commands)} commands, ${count(work.failures)} failed.`);
-  return interrupted.aborted ? 130 : work.failures > 0 || work.stopped !== undefined ? 1 : 0;
+  const { line, stopped, commands, failures } = work;
+  if (session.refusal && commands === 0) throw session.refusal;
+  if (stopped !== undefined) terminal.note(`Nothing from ${options.unit} ${line + 1} on was sent: ${stopped}.`);
+  return { code: interrupted.aborted ? 130 : failures > 0 || stopped !== undefined ? 1 : 0, commands, failures };
 }

@@ -1,7 +1,12 @@
-import { ArgumentError } from '../../errors.js';
+import { isUtf8 } from 'node:buffer';
+import { ArgumentError, toError } from '../../errors.js';
+import { commandOf } from './words.js';
+
+/** A command of the input, or why it cannot be read. An empty line or a comment has no words. */
+export type Entry = Buffer[] | Error;
 
 // The longest string that Node can hold is a little under 512 MiB.
-const LONGEST_LINE = 500 * 1024 * 1024;
+export const LONGEST_LINE = 500 * 1024 * 1024;
 const UTF8_MARK = Buffer.from('\ufeff');
 
 /** Holds chunks back until there is enough of the start to tell the encoding. */
@@ -18,7 +23,7 @@ async function* withWholeStart(chunks: AsyncIterable<Buffer>): AsyncGenerator<Bu
 }
 
 /** UTF-16, which PowerShell and Notepad write, becomes UTF-8. Any other bytes pass as they are. */
-async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let decoder: InstanceType<typeof TextDecoder> | null | undefined;
   const decode = (chunk?: Buffer): Buffer => {
     try {
@@ -44,7 +49,7 @@ async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** A byte-order mark may start any line, where files were joined. */
-function trim(line: Buffer): Buffer {
+export function trim(line: Buffer): Buffer {
   let end = line.length;
   // Ctrl-Z ends a file that was joined by DOS's `copy`.
   if (end === 1 && line[0] === 26) end--;
@@ -70,4 +75,30 @@ export async function* readLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<
     if ((held += chunk.length - start) > LONGEST_LINE) throw new ArgumentError('The line is longer than 500 MiB.');
   }
   if (pieces.length > 0) yield [trim(Buffer.concat(pieces))];
+}
+
+/** `binary` says that bytes which are not UTF-8 are meant. Most often they are text in a legacy code page. */
+export function entryOf(line: Buffer, binary: boolean): Entry {
+  try {
+    const command = commandOf(line);
+    if (command.length === 0 || binary || isUtf8(line)) return command;
+    return new ArgumentError(
+      'The line is not UTF-8. Save the file as UTF-8, or pass --binary to send its bytes as they are.',
+    );
+  } catch (error) {
+    return toError(error);
+  }
+}
+
+/** Yields the commands of each chunk, one for each line. */
+export async function* readCommands(chunks: AsyncIterable<Buffer>, binary: boolean): AsyncGenerator<Iterable<Entry>> {
+  function* entries(lines: Buffer[]): Generator<Entry> {
+    for (const line of lines) {
+      if (line[0] === 42 && /^\*\d+(\s|$)/.test(line.toString('latin1', 0, 16))) {
+        throw new ArgumentError('the input is in RESP; use --pipe for that');
+      }
+      yield entryOf(line, binary);
+    }
+  }
+  for await (const lines of readLines(chunks)) yield entries(lines);
 }

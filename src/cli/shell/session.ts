@@ -2,24 +2,17 @@ import { onEachNode } from '../../admin/reports/reports.js';
 import {
   ArgumentError,
   BatchError,
-  type Client,
   type ClientOptions,
-  connect,
-  createClient,
+  type CustomCommand,
+  defineCommand,
   type Reply,
   type Sender,
+  type SlotwiseError,
   WatchConflictError,
 } from '../../index.js';
-import { changesOneNode, concernsOneNode, namedNode } from './node-commands.js';
 import { type Answer, NodeReplies } from '../output/replies.js';
-
-export type RawClient = Client<Buffer, bigint>;
-
-/** Where commands go, if not where their keys lead. */
-export interface Scope {
-  allNodes: boolean;
-  node: string | undefined;
-}
+import { bearingOf } from './node-commands.js';
+import { needsLogin, type RawClient, Route, type Scope } from './route.js';
 
 interface Watch {
   tx: Sender<Buffer, bigint>;
@@ -27,7 +20,7 @@ interface Watch {
   end(last?: () => Promise<Reply>): Promise<Reply>;
 }
 
-const RAW = { strings: 'buffer', integers: 'bigint' } as const;
+const LOG_IN = 'NOAUTH Log in first, with AUTH [USER] PASSWORD.';
 
 export function nameOf(command: readonly Buffer[]): string {
   return command[0]!.toString().toUpperCase();
@@ -37,13 +30,16 @@ function refuse(message: string): never {
   throw new ArgumentError(message);
 }
 
-async function open(options: ClientOptions): Promise<RawClient> {
-  return connect({ ...options, ...RAW });
+/** `call` would take the arguments on the stack, which a long line overflows. */
+function whole(command: Buffer[]): CustomCommand<[], Reply> {
+  const name = nameOf(command);
+  if (!/^\S+$/.test(name)) refuse('A command is one word, and each argument another. Leave out the quotes around it.');
+  return defineCommand({ name, args: () => command.slice(1) });
 }
 
 async function transact(sender: Sender<Buffer, bigint>, commands: Buffer[][]): Promise<Reply> {
   const batch = sender.multi();
-  for (const [name, ...args] of commands) batch.call(String(name), ...args);
+  for (const command of commands) batch.invoke(whole(command));
   try {
     return (await batch.exec()) as Reply;
   } catch (error) {
@@ -62,21 +58,38 @@ export class Session {
   /** Something meant for the transaction failed, so the rest must not run without it. */
   private spoiled = false;
   private watch: Watch | undefined = undefined;
-  /** The cluster node that the target names, once a command concerns it alone. */
-  private home: RawClient | undefined = undefined;
 
   private constructor(
-    private client: RawClient,
+    /** Or why the servers let nobody in until AUTH. */
+    private route: Route | SlotwiseError,
     private options: ClientOptions,
     private readonly scope: Scope,
   ) {}
 
   static async open(options: ClientOptions, scope: Scope): Promise<Session> {
-    return new Session(await open(options), options, scope);
+    const route = await Route.open(options, scope).catch((error: unknown) =>
+      needsLogin(error) ? error : Promise.reject(error),
+    );
+    return new Session(route, options, scope);
+  }
+
+  /** Why no command but AUTH can run. */
+  get refusal(): SlotwiseError | undefined {
+    return this.route instanceof Route ? undefined : this.route;
   }
 
   get redis(): RawClient {
-    return this.scope.node === undefined ? this.client : this.client.node(this.scope.node);
+    return this.opened.redis;
+  }
+
+  /** Where a command for all shards takes effect. */
+  get extent(): string {
+    const { redis, place } = this.opened;
+    return redis.kind === 'cluster' && this.scope.node === undefined ? 'every shard' : place;
+  }
+
+  private get opened(): Route {
+    return this.route instanceof Route ? this.route : refuse(LOG_IN);
   }
 
   get inTransaction(): boolean {
@@ -85,9 +98,8 @@ export class Session {
 
   /** Such as `cluster`, or `10.0.0.1:6379[2]`. */
   get label(): string {
-    const { client, options, scope } = this;
-    const place =
-      scope.node ?? options.sentinel?.master ?? (client.kind === 'cluster' ? 'cluster' : client.nodes()[0]?.address);
+    const { route, options, scope } = this;
+    const place = route instanceof Route ? route.place : 'not logged in';
     return `${place}${scope.allNodes ? '(all)' : ''}${options.database ? `[${options.database}]` : ''}${this.queued ? '(TX)' : ''}`;
   }
 
@@ -100,6 +112,7 @@ export class Session {
   async run(command: Buffer[], signal?: AbortSignal): Promise<Answer> {
     const name = nameOf(command);
     const args = command.slice(1);
+    if (this.refusal && name !== 'AUTH') refuse(LOG_IN);
     if (name === 'EXEC' || name === 'DISCARD') return this.endTransaction(name);
     if (this.queued) {
       if (!/^(MULTI|WATCH|SELECT|AUTH)$/.test(name)) return this.queued.push(command) && 'QUEUED';
@@ -117,44 +130,38 @@ export class Session {
 
   close(): void {
     void this.endWatch().catch(() => {});
-    this.client.destroy();
-    this.home?.destroy();
-  }
-
-  /** As with redis-cli, a command about one node goes to the node that the user named. */
-  private clientFor(command: Buffer[]): RawClient {
-    const { client, scope } = this;
-    if (client.kind !== 'cluster' || scope.allNodes || scope.node !== undefined || !concernsOneNode(command))
-      return this.redis;
-    const named = namedNode(this.options);
-    if (named) return (this.home ??= createClient({ ...named, ...RAW }));
-    return changesOneNode(command) ? refuse(`${nameOf(command)} acts on one node. Name it with --node.`) : client;
+    if (this.route instanceof Route) this.route.close();
   }
 
   private async send(command: Buffer[], signal: AbortSignal | undefined): Promise<Answer> {
-    const name = nameOf(command);
-    const args = command.slice(1);
-    if (!/^\S+$/.test(name))
-      refuse('A command is one word, and each argument another. Leave out the quotes around it.');
-    if (this.watch && !concernsOneNode(command)) return this.watch.tx.call(name, ...args);
-    const client = this.clientFor(command);
+    const sent = whole(command);
+    if (this.watch && bearingOf(command) === undefined) return this.watch.tx.invoke(sent);
+    const client = this.opened.clientFor(command);
     const redis = signal ? client.withOptions({ signal }) : client;
-    if (!this.scope.allNodes) return redis.call(name, ...args);
-    return new NodeReplies(await onEachNode(redis, (node) => node.call(name, ...args), redis.nodes()));
+    if (!this.scope.allNodes) return redis.invoke(sent);
+    return new NodeReplies(await onEachNode(redis, (node) => node.invoke(sent), redis.nodes()));
   }
 
   private async endTransaction(name: string): Promise<Reply> {
     const { queued = refuse(`${name} without MULTI.`), spoiled, watch } = this;
     this.queued = undefined;
     this.spoiled = false;
-    if (name === 'EXEC' && !spoiled && !this.scope.allNodes) {
-      return watch ? this.endWatch(() => transact(watch.tx, queued)) : transact(this.redis, queued);
+    let sender: RawClient;
+    try {
+      if (name === 'DISCARD') return await this.endWatch().then(() => 'OK');
+      if (spoiled) refuse('The transaction was discarded because of an earlier error.');
+      if (this.scope.allNodes) refuse('A transaction cannot go to all nodes.');
+      // Left to its keys, or to none, a command that acts on one node would meet any node.
+      const aimed = queued.find((command) => (bearingOf(command) ?? 'describes') !== 'describes');
+      sender = aimed ? this.opened.clientFor(aimed) : this.redis;
+      if (watch && sender !== this.redis && this.scope.node === undefined) {
+        refuse('A transaction that acts on one node cannot follow WATCH. Name the node with --node.');
+      }
+    } catch (error) {
+      await this.endWatch();
+      throw error;
     }
-    await this.endWatch();
-    if (name === 'DISCARD') return 'OK';
-    return refuse(
-      spoiled ? 'The transaction was discarded because of an earlier error.' : 'A transaction cannot go to all nodes.',
-    );
+    return watch ? this.endWatch(() => transact(watch.tx, queued)) : transact(sender, queued);
   }
 
   private async startWatch(keys: Buffer[]): Promise<void> {
@@ -164,7 +171,7 @@ export class Session {
     if (this.watch) refuse('Name all keys in one WATCH. UNWATCH starts over.');
     await new Promise<void>((watching, fail) => {
       const hold = (tx: Watch['tx']): Promise<Reply> => {
-        // A second call is the client starting over after a lost link. The reads behind the transaction are stale then.
+        // A second call is the client starting over after a lost connection. The reads behind the transaction are stale then.
         if (held) return Promise.resolve(null);
         held = true;
         return new Promise((release) => {
@@ -204,10 +211,9 @@ export class Session {
     if (this.watch) refuse('The database and the login cannot change during WATCH.');
     const { spoiled } = this;
     const options = { ...this.options, ...changes };
-    const client = await open(options);
+    const route = await Route.open(options, this.scope);
     this.close();
-    this.home = undefined;
-    this.client = client;
+    this.route = route;
     this.options = options;
     this.spoiled = spoiled;
   }

@@ -1,9 +1,9 @@
 import { backup } from '../../admin/backup/backup.js';
 import { formatBytes } from '../../admin/doctor/findings.js';
 import { formatRanges } from '../../admin/survey/slots.js';
+import { count } from '../output/text.js';
 import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
-import { table } from '../output/text.js';
 
 export const save: Handler = async (args, terminal) => {
   const manifest = await backup(await targetOf(args, terminal), args.operands[0]!, {
@@ -12,12 +12,15 @@ export const save: Handler = async (args, terminal) => {
       terminal.progress(`Shard ${shard + 1} of ${shards}: ${formatBytes(bytes)} from ${source}`),
     signal: terminal.interrupted,
   });
-  const rows = manifest.shards.map(({ file, bytes, source, primary, slots }) => [
+  const rows = manifest.shards.map(({ file, bytes, source, primary, slots, keys }) => [
     file,
+    keys && count(Object.values(keys).reduce((sum, database) => sum + database.keys, 0)),
     formatBytes(bytes),
     `${source} (${source === primary ? 'primary' : 'replica'})`,
     formatRanges(slots, 3) || undefined,
   ]);
-  await terminal.show(args.has('json'), manifest, () => table(['FILE', '>SIZE', 'FROM', 'SLOTS'], rows));
+  await terminal.show(args.has('json'), manifest, () =>
+    terminal.table(['FILE', '>KEYS', '>SIZE', 'FROM', 'SLOTS'], rows),
+  );
   return 0;
 };

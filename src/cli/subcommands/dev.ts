@@ -2,7 +2,6 @@ import { pause } from '../../admin/waiting.js';
 import { type Deployment, startCluster, startSentinel, startServer } from '../../testing/index.js';
 import { type Arguments, misuse } from '../arguments.js';
 import type { Handler } from '../subcommand.js';
-import { table } from '../output/text.js';
 
 const DAY_MS = 86_400_000;
 
@@ -39,7 +38,7 @@ export const dev: Handler = async (args, terminal) => {
     }));
     await terminal.show(args.has('json'), { url, options, flavor, version, nodes }, () =>
       [
-        table(
+        terminal.table(
           ['NODE', 'ROLE', '>PID'],
           nodes.map(({ address, role, pid }) => [address, role, String(pid)]),
         ),

@@ -4,11 +4,12 @@ import { countSlots, formatRanges, plural } from '../../admin/survey/slots.js';
 import { stopIfAborted } from '../../admin/waiting.js';
 import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
-import { count, escapeControls, table } from '../output/text.js';
+import { hanging, table } from '../output/layout.js';
+import { count } from '../output/text.js';
 
 const EXIT_CODES = { healthy: 0, warning: 1, critical: 2 };
 
-function topology({ kind, nodes }: Diagnosis): string {
+function topology({ kind, nodes }: Diagnosis, width: number): string {
   const rows: (string | undefined)[][] = [];
   const left = new Set(nodes);
   const draw = (node: ExaminedNode, branch: string, trunk: string): void => {
@@ -35,20 +36,20 @@ function topology({ kind, nodes }: Diagnosis): string {
   return table(
     ['NODE', 'ROLE', 'STATE', 'VERSION', '>KEYS', '>MEMORY', ...(kind === 'cluster' ? ['SLOTS'] : [])],
     rows,
+    width,
   );
 }
 
-function describe(diagnosis: Diagnosis): string {
+function describe(diagnosis: Diagnosis, width: number): string {
   const { findings, skipped } = diagnosis;
-  const entry = (label: string, ...lines: string[]): string =>
-    label.padEnd(10) + lines.map(escapeControls).join(`\n${' '.repeat(10)}`);
+  const entry = (label: string, ...lines: string[]): string => hanging(label.padEnd(10), lines, width);
   const critical = findings.filter(({ severity }) => severity === 'critical').length;
   const verdict =
     findings.length === 0
       ? 'Healthy: no findings'
       : `${critical} critical, ${plural(findings.length - critical, 'warning')}`;
   return [
-    topology(diagnosis),
+    topology(diagnosis, width),
     ...findings.map(({ severity, code, message, remedy }) =>
       entry(severity.toUpperCase(), `${message} [${code}]`, `Remedy: ${remedy}`),
     ),
@@ -63,6 +64,6 @@ export const examine: Handler = async (args, terminal) => {
   const limits = { maxLag: args.duration('max-lag'), maxLagBytes: args.integer('max-lag-bytes', 0) };
   const diagnosis = await doctor(await targetOf(args, terminal), limits);
   stopIfAborted(terminal.interrupted);
-  await terminal.show(args.has('json'), diagnosis, () => describe(diagnosis));
+  await terminal.show(args.has('json'), diagnosis, () => describe(diagnosis, terminal.width));
   return EXIT_CODES[diagnosis.status];
 };
