@@ -22,7 +22,9 @@ export function translate(words: string[], shared: readonly Option[]): string[] 
     const repeat = mode.name === 'stat' && !has('interval') ? ['--interval=1s'] : [];
     return [MODES.get(mode.name)!, ...repeat, ...rest.toSpliced(mode.index, 1)];
   }
-  // A word such as `failover` names both one of our commands and one of the server's. It stays ours.
-  const isOurs = Object.keys(SUBCOMMANDS).some((name) => name.split(' ')[0] === rest[operand]);
-  return rest !== words || has('pipe') || has('eval') || (has('repeat') && !isOurs) ? ['exec', ...rest] : words;
+  if (rest !== words || has('pipe') || has('eval')) return ['exec', ...rest];
+  if (!has('repeat')) return words;
+  // A word such as `failover` names both one of our commands and one of the server's.
+  const isOurs = Object.keys(SUBCOMMANDS).some((name) => name.split(' ')[0] === words[operand]);
+  return isOurs ? misuse("-r repeats a server's command. For that, use slotwise exec -r.") : ['exec', ...words];
 }

@@ -3,7 +3,13 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { doctor, type DoctorOptions, type Target } from 'slotwise/admin';
-import { startCluster, startSentinel, startServer, type ClusterDeployment } from 'slotwise/testing';
+import {
+  startCluster,
+  startSentinel,
+  startServer,
+  type ClusterDeployment,
+  type ServerDeployment,
+} from 'slotwise/testing';
 import { slotwise, urlOf } from '../cli/support.js';
 import { startProxy } from '../support/proxy.js';
 import { clientFor, forThisTest, idOf } from './support.js';
@@ -124,6 +130,67 @@ describe('a server and its replicas', () => {
   });
 });
 
+describe('a primary that refuses commands', () => {
+  let server: ServerDeployment;
+  const as = (username: string) => ({ ...server.options, username, password: 'secret' });
+  const critical = async (target: Target) => (await findings(target)).filter((found) => found.startsWith('critical'));
+  const set = (...settings) => server.node.call('CONFIG', 'SET', ...settings);
+  beforeAll(async () => {
+    const user = ['watcher on >secret +info +config|get', 'app on >secret ~* +@all -@dangerous'];
+    server = await startServer({ replicas: 1, config: { user } });
+    await set('repl-ping-replica-period', 3600);
+    await server.node.call('SET', 'kept', 1);
+  });
+  afterAll(() => server?.stop());
+
+  it('is not changed by the trial', async () => {
+    const state = async () => {
+      const { db0, master_repl_offset, rdb_changes_since_last_save, keyspace_misses } = await server.node.info();
+      return [db0, master_repl_offset, rdb_changes_since_last_save, keyspace_misses];
+    };
+    const before = await state();
+    expect(await critical(server.options)).toEqual([]);
+    expect(await state()).toEqual(before);
+  });
+
+  it.each([
+    ['too few replicas', ['min-replicas-to-write', 2], ['min-replicas-to-write', 1]],
+    ['nothing to evict', ['maxmemory-policy', 'volatile-lru', 'maxmemory', 1], ['maxmemory', 0]],
+  ])('is critical with %s, for users who may only write or only ask', async (_, cause, cure) => {
+    await set(...cause);
+    for (const target of [server.options, as('app'), as('watcher')]) {
+      expect(await critical(target)).toContain(`critical writes-refused ${server.node.address}`);
+    }
+    await set(...cure);
+    await expect.poll(() => critical(as('watcher'))).toEqual([]);
+  });
+
+  it('is critical while writes are paused', async () => {
+    await server.node.call('CLIENT', 'PAUSE', 60_000, 'WRITE');
+    await expect
+      .poll(() => critical({ ...server.options, timeout: '500ms' }))
+      .toEqual([`critical writes-refused ${server.node.address}`]);
+    await server.node.call('CLIENT', 'UNPAUSE');
+  });
+
+  it('is not confused with a replica that hides its INFO, or with a dead seed', async () => {
+    const { host, port } = server.nodes[1];
+    expect(await doctor({ host, port, username: 'app', password: 'secret' })).toMatchObject({
+      status: 'healthy',
+      nodes: [{ role: 'replica' }],
+    });
+    const wall = await forThisTest(startProxy(server.node));
+    wall.refuse();
+    expect(await critical(`redis://${server.node.address},${wall.address}`)).toEqual([]);
+  });
+
+  it('is critical where every node is a replica', async () => {
+    const [first, second] = server.nodes;
+    await first.call('REPLICAOF', second.host, second.port);
+    expect(await critical(server.options)).toEqual([`critical no-primary ${first.address} ${second.address}`]);
+  });
+});
+
 describe('a cluster', () => {
   let cluster: ClusterDeployment;
   beforeAll(async () => {
@@ -146,15 +213,25 @@ describe('a cluster', () => {
     const [{ status, nodes, skipped }] = (await slotwise(['doctor', ...login, '--json'])).json();
     expect(status).toBe('healthy');
     expect(nodes.length).toBeGreaterThanOrEqual(2);
-    expect(skipped.map(({ command }) => command)).toEqual(['INFO', 'CLUSTER NODES']);
-    expect((await slotwise(['doctor', ...login])).out).toMatch(/SKIPPED +INFO is denied.*\n.*memory-high/);
+    expect(skipped.map(({ command }) => command)).toEqual(['INFO', 'CLUSTER NODES', 'SETRANGE']);
+    expect((await slotwise(['doctor', ...login])).out).toMatch(/SKIPPED +INFO is denied.*\n( +.*\n)*.*memory-high/);
   });
 
-  it('finds a half-moved slot', async () => {
+  it('tries a write on every shard', async () => {
+    const last = (await cluster.primaries()).at(-1);
+    await last.call('CONFIG', 'SET', 'min-replicas-to-write', 2);
+    const found = await findings(cluster.options);
+    await last.call('CONFIG', 'SET', 'min-replicas-to-write', 0);
+    expect(found).toEqual([`critical writes-refused ${last.address}`]);
+  });
+
+  it('finds a half-moved slot, and one whose target does not take it', async () => {
     const move = await cluster.beginMove(5);
     expect(await findings(cluster.options)).toEqual([
       `warning slots-half-moved ${move.from.address} ${move.to.address}`,
     ]);
+    await move.to.call('CLUSTER', 'SETSLOT', 5, 'STABLE');
+    expect(await findings(cluster.options)).toContain(`critical reads-refused ${move.from.address}`);
     await move.abort();
     await healthy();
   });
@@ -164,7 +241,11 @@ describe('a cluster', () => {
     await owner.call('CLUSTER', 'DELSLOTS', 7);
     const found = await findings(cluster.options);
     await owner.call('CLUSTER', 'ADDSLOTS', 7);
-    expect(found).toEqual(['critical slots-uncovered', `warning nodes-disagree ${owner.address}`]);
+    expect(found).toEqual([
+      'critical slots-uncovered',
+      `critical reads-refused ${owner.address}`,
+      `warning nodes-disagree ${owner.address}`,
+    ]);
     await healthy();
   });
 
@@ -207,6 +288,7 @@ it('examines a Sentinel group: healthy, split, then without a quorum', async () 
 
   await replica.call('REPLICAOF', 'NO', 'ONE');
   expect(await findings(group.options)).toContain(`critical nodes-disagree ${primary.address} ${replica.address}`);
+  expect((await doctor(group.options)).nodes[1]).toMatchObject({ role: 'primary', replicaOf: undefined });
 
   const [survivor, ...others] = group.sentinels;
   await Promise.all(others.map((sentinel) => sentinel.kill()));

@@ -73,6 +73,39 @@ onEveryTopology('exec', (context) => {
     expect((await slotwise(['exec', '-u', seeds, 'cluster', 'bumpepoch'])).err).toContain('Name it with --node');
   });
 
+  it.runIf(isCluster)("keeps saves and a node's own settings to the node that was named", async () => {
+    const { nodes } = context.deployment;
+    const named = ['exec', '-u', `redis://${nodes.at(-1).address}`];
+    const values = (name) => Promise.all(nodes.map(async (node) => (await node.call('CONFIG', 'GET', name))[1]));
+    const onLast = (others, last) => nodes.map((node) => (node === nodes.at(-1) ? last : others));
+    const { err } = await slotwise([...named, 'config', 'set', 'hz', '11', 'Replica-Priority', '7']);
+    expect(err).toContain('named node alone');
+    expect(await values('replica-priority')).toEqual(onLast('100', '7'));
+    await slotwise(named, { input: 'MULTI\nCONFIG SET replica-announce-port 9\nEXEC\nSAVE\nCONFIG SET hz 12' });
+    expect(await values('replica-announce-port')).toEqual(onLast('0', '9'));
+    expect(await values('hz')).toEqual(onLast('12', '12'));
+    const saved = await Promise.all(nodes.map(async (node) => 'cmdstat_save' in (await node.info('commandstats'))));
+    expect(saved).toEqual(onLast(false, true));
+  });
+
+  it.runIf(context.topology !== 'standalone')("refuses a node's own setting where the target is many", async () => {
+    const { deployment } = context;
+    const url = isCluster ? `redis://${deployment.nodes.map(({ address }) => address)}` : urlOf(deployment);
+    const { code, err } = await slotwise(['exec', '-u', url, 'CONFIG', 'SET', 'replica-priority', '0']);
+    expect([code, err]).toEqual([1, expect.stringContaining('Name it with --node')]);
+  });
+
+  it('loads RESP with --pipe, across shards', async () => {
+    const frame = (...parts) => `*${parts.length}\r\n${parts.map((part) => `$${part.length}\r\n${part}\r\n`).join('')}`;
+    const input = `${frame('SET', 'a', '\r\nFLUSHALL\r\n')}INCR a\r\n${frame('SET', 'b', '')}`;
+    expect(await slotwise(['-u', urlOf(context.deployment), '--pipe'], { input })).toMatchObject({
+      code: 1,
+      out: 'errors: 1, replies: 3\n',
+      err: expect.stringMatching(/^command 2: ERR value/),
+    });
+    expect(await context.redis.mget(['a', 'b'])).toEqual(['\r\nFLUSHALL\r\n', '']);
+  });
+
   it('loads a file in order, and names the lines that failed', async () => {
     const lines = Array.from({ length: 5000 }, (_, at) => `RPUSH list:${at % 7} ${at}`);
     const file = join(scratchFolder(), 'load.txt');
@@ -119,7 +152,7 @@ onEveryTopology('exec', (context) => {
     if (!isCluster) expect((await exec('-n', '1', 'GET', 'k')).out).toBe('one\n');
   });
 
-  it('runs nothing of a file in the wire protocol', async () => {
+  it('runs nothing of a file in RESP without --pipe', async () => {
     await context.redis.set('k', 'v');
     expect((await feed(['*3\r', '$3\r', 'SET\r', '$1\r', 'a\r', '$8\r', 'FLUSHALL\r'])).err).toContain('--pipe');
     expect(await context.redis.dbsize()).toBe(1);
@@ -141,6 +174,14 @@ onEveryTopology('exec', (context) => {
     await type('\x1b[A', 'incrbyfloat n 1.5');
     await type('\r', '"3"');
     await type('help getex\r', 'GETEX key [EX seconds|');
+    await type('getex n ex ', '\x1b[2mseconds\x1b[22m');
+    await type('\x03flushall\r', `Delete every key on ${isCluster ? 'every shard' : ''}`);
+    await type('\r', '> ');
+    await type('flushdb\r', '[y/N]');
+    await type('\x03', '> ');
+    expect(await context.redis.dbsize()).toBe(1);
+    await type('flushall\ry\r', 'OK');
+    expect(await context.redis.dbsize()).toBe(0);
     session.stdin.write('SUBSCRIBE news\r');
     await expect.poll(session.err).toContain('Subscribed');
     await context.redis.publish('news', 'hello');
@@ -150,7 +191,9 @@ onEveryTopology('exec', (context) => {
     await type('\x03', 'abort');
     session.stdin.write('\x04');
     expect(await session.exit).toBe(0);
-    expect(readFileSync(history, 'utf8')).toMatch(/^(incrbyfloat n 1.5\n){2}help getex\n/);
+    expect(readFileSync(history, 'utf8')).toMatch(
+      /^(incrbyfloat n 1.5\n){2}help getex\nflushall\nflushdb\nflushall\nSUB/,
+    );
     expect(statSync(history).mode & 0o077).toBe(0);
   });
 });

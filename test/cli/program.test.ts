@@ -12,6 +12,7 @@ describe('the command line', () => {
     expect((await slotwise(['--help'])).out).toContain(`  ${name} `);
     const { code, out } = await slotwise([...name.split(' '), '--help']);
     expect(out).toContain(`Examples:\n  slotwise ${name} `);
+    expect(out.split('Examples:')[0]).not.toMatch(/.{81}/);
     expect(code).toBe(0);
     expect(['operations', 'changes'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join()).toContain(
       `slotwise ${name}`,
@@ -24,7 +25,10 @@ describe('the command line', () => {
     ['scan --patern=hunter2', 'Did you mean --pattern?'],
     ['scan hunter2', 'options only'],
     ['scan --limit 0', 'whole number'],
-    ['stat -i 1', 'needs a unit'],
+    ['stat --timeout 1 --url unix:///none', 'needs a unit'],
+    ['--scan --stat', 'exclude each other'],
+    ['exec -r many PING', 'whole number'],
+    ['-r 2 failover', 'use slotwise exec -r'],
     ['backup', 'needs DIR'],
     ['doctor', 'Say where to connect'],
     ['exec --json --csv PING', 'exclude each other'],

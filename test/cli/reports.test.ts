@@ -74,6 +74,23 @@ onEveryTopology('reports', (context) => {
     expect((await report('stat')).out).toMatch(/primar\w+ +1,200 /);
   });
 
+  it('fits every table in 80 columns', async () => {
+    await context.redis.set('a long key '.repeat(20), 'v');
+    for (const line of ['stat', 'stat --count 2 -i 0', 'doctor', 'slowlog', 'slowlog --entries', 'bigkeys']) {
+      expect((await report(...line.split(' '))).out).toMatch(/^(.{0,80}\n)+$/);
+    }
+  });
+
+  it.runIf(context.topology === 'sentinel')('calls a replica a replica where it is the only node named', async () => {
+    const [primary, replica] = context.deployment.nodes;
+    const ask = async (line) =>
+      (await slotwise(['-u', `redis://${replica.address}`, '--json', ...line.split(' ')])).json();
+    expect(await ask('stat')).toMatchObject([{ nodes: [{ role: 'replica' }] }]);
+    expect(await ask('latency --samples 1 -2')).toMatchObject([{ nodes: [{ role: 'replica' }] }]);
+    expect(await ask('exec --all-nodes PING')).toMatchObject([[{ role: 'replica' }]]);
+    expect(await ask('slot k')).toMatchObject([{ primary: primary.address, replicas: [replica.address] }]);
+  });
+
   it('latency', async () => {
     const [{ nodes }] = (await report('latency', '--samples', '10', '-i', '0', '--json')).json();
     expect(nodes.map(({ address }) => address).sort()).toEqual(addresses());

@@ -39,9 +39,8 @@ const LAYOUTS: Record<string, Partial<Record<number, Layout>>> = {
     24: [8, [N, S, S]], // hashes whose fields expire
     25: [8, S],
     26: [...STREAM_HEAD, groups(16), N, N, [S, [S, N, N]], N, N],
-    243: [[4, 'module']], // a key's metadata
   },
-  VALKEY: { ...SHARED, 22: [[S, S, 8]], 243: [S, [N, N]] },
+  VALKEY: { ...SHARED, 22: [[S, S, 8]] },
 };
 /** By the tag before each value that a module saves. */
 const MODULE_VALUES: Partial<Record<number, Layout>> = { 1: [N], 2: [N], 3: [4], 4: [8], 5: [S] };

@@ -86,7 +86,9 @@ export async function* snapshot(
     // Sentinels remember for ever each follower that a primary lists, unless its port is one that cannot exist.
     const hidden = await send('REPLCONF', 'listening-port', '-1');
     if (mayBeWatched && /^-(NOPERM|ERR unknown)/.test(hidden)) {
-      throw new Error('the server refused REPLCONF, without which sentinels take this for a replica. Grant +replconf.');
+      throw new Error(
+        'the server refused REPLCONF, without which sentinels take this for a replica. Grant +replconf +sync.',
+      );
     }
     // Valkey writes an old format for a follower of unknown version, and gives up at a value that this cannot hold.
     await send('REPLCONF', 'version', '255.0.0');

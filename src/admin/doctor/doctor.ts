@@ -6,7 +6,7 @@ import type { Member, Survey } from '../survey/member.js';
 import { reachability, redundancy, replication, resources, servesData, versionOf, versions } from './node-checks.js';
 import { keyCount } from '../reports/reports.js';
 import { roleOf } from '../reports/role.js';
-import { serviceFindings } from './service-checks.js';
+import { deadEndFindings, serviceFindings } from './service-checks.js';
 import type { SlotRange } from '../survey/slots.js';
 import { survey } from '../survey/survey.js';
 import { clusterFindings, leadershipFindings, quorumFindings } from './topology-checks.js';
@@ -102,7 +102,11 @@ export async function doctor(target: Target, options: DoctorOptions = {}): Promi
     const { kind, members } = deployment;
     await correctSeeds(deployment);
     const nodes = await Promise.all(members.map(describe));
-    const service = await Promise.all(members.filter((member) => servesData(member, deployment)).map(serviceFindings));
+    const serving = members.filter((member) => servesData(member, deployment));
+    const service = [
+      ...(await Promise.all(serving.map((primary) => deadEndFindings(primary, members)))),
+      ...(await Promise.all(serving.map(serviceFindings))),
+    ];
     const all = [
       ...members.flatMap((member) => [...reachability(member, deployment)]),
       ...(kind === 'cluster' ? clusterFindings(members) : leadershipFindings(members)),

@@ -1,7 +1,7 @@
-import { type Client, keySlot, ReplyError, type ServerInfo } from '../../index.js';
+import { type Client, type ClusterNodeInfo, keySlot, ReplyError, type ServerInfo } from '../../index.js';
 import { isDenied } from '../errors.js';
-import type { Member } from '../survey/member.js';
-import { expand } from '../survey/slots.js';
+import { type Member, myself } from '../survey/member.js';
+import { describeSlots, expand, rangesOf, toRanges } from '../survey/slots.js';
 import { openSlotsOf } from '../survey/survey-cluster.js';
 import { critical, type Finding } from './findings.js';
 import { isOutOfMemory } from './node-checks.js';
@@ -13,7 +13,7 @@ const REMEDIES: [refusal: RegExp, remedy: string][] = [
   [/OOM/, 'Raise maxmemory, delete keys, or choose a maxmemory-policy that has keys to evict.'],
   [/MISCONF/, "Check the server's log, free disk space and the folder's permissions, then save again."],
   [/CLUSTERDOWN/, 'Bring back the primaries that it cannot reach, or run slotwise cluster fix.'],
-  [/READONLY|MOVED|MASTERDOWN/, 'Unless a failover is under way, find out which node should be the primary.'],
+  [/READONLY|MASTERDOWN/, 'Unless a failover is under way, find out which node should be the primary.'],
   [/LOADING/, 'Wait, and find out why it restarted.'],
   [/BUSY/, 'Wait for the script, or end it with SCRIPT KILL or FUNCTION KILL.'],
   [/no answer|paused/, 'End a pause with CLIENT UNPAUSE, or a stuck failover with FAILOVER ABORT.'],
@@ -38,7 +38,8 @@ async function refusalOf(client: Client, command: string, ...args: string[]): Pr
   } catch (error) {
     if (isDenied(error)) return null;
     const reply = [error, (error as Error).cause].find((each) => each instanceof ReplyError);
-    if (reply) return /^(WRONGTYPE|ASK)$/.test(reply.code) ? undefined : reply.message;
+    // A redirect is news that came after the survey.
+    if (reply) return /^(WRONGTYPE|ASK|MOVED)$/.test(reply.code) ? undefined : reply.message;
     return (error as Error).name === 'TimeoutError' ? SILENCE : (error as Error).message;
   }
 }
@@ -84,4 +85,29 @@ export async function serviceFindings(primary: Member): Promise<Finding[]> {
   const remedy = REMEDIES.find(([refusal]) => refusal.test(cause))?.[1] ?? "Check the server's log.";
   const message = `The primary ${address} refuses ${read ? 'reads and ' : ''}writes: ${cause.replace(/\.$/, '')}.`;
   return [critical(read ? 'reads-refused' : 'writes-refused', [primary], message, remedy)];
+}
+
+async function ownLineOf(member: Member | undefined): Promise<ClusterNodeInfo | undefined> {
+  const table = await member?.client?.clusterNodes().catch(() => undefined);
+  return table && myself(table);
+}
+
+/** In a slot on its way out, keys that the primary lacks are sent to the target, which must be there to take them. */
+export async function deadEndFindings(primary: Member, members: readonly Member[]): Promise<Finding[]> {
+  const moves = primary.table ? myself(primary.table).migrating : [];
+  const findings: Finding[] = [];
+  for (const id of new Set(moves.map(({ to }) => to))) {
+    const target = members.find((member) => member.id === id);
+    if (target?.denied.includes('CLUSTER NODES')) continue;
+    // The source is read both before and after the target, so that a move which is running does not look broken.
+    const line = await ownLineOf(target);
+    const still = new Set((await ownLineOf(primary))?.migrating.map(({ slot }) => slot));
+    const taken = new Set(line && [...line.importing.map(({ slot }) => slot), ...expand(rangesOf(line))]);
+    const slots = moves.flatMap(({ slot, to }) => (to === id && still.has(slot) && !taken.has(slot) ? slot : []));
+    if (slots.length === 0) continue;
+    const where = `${describeSlots(toRanges(slots))} to ${target?.address ?? id}`;
+    const message = `The primary ${primary.address} sends new and moved keys of ${where}, which does not take them.`;
+    findings.push(critical('reads-refused', [primary], message, 'Run slotwise cluster fix.'));
+  }
+  return findings;
 }

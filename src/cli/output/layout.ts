@@ -4,7 +4,7 @@ export const DEFAULT_WIDTH = 80;
 
 const WIDE = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}]/gu;
 /** Text is not wrapped into a narrower column while there is another way to fit. */
-const NARROWEST = 20;
+const NARROWEST = 12;
 
 interface Column {
   /** The heading first. */
@@ -75,14 +75,13 @@ export function table(headings: string[], rows: (string | undefined)[][], room =
     [all, 2, rigid],
     [filled, 2, rigid],
     [filled, 1, rigid],
-    [filled, 2, lastWraps],
     [filled, 1, lastWraps],
   ] as const) {
     const found = fitted(columns, room, gap, least);
     if (found) return draw((row) => linesOf(found, row, gap));
   }
   const [first, ...rest] = filled;
-  const textWraps = ({ figures, width }: Column): number => (figures ? width : NARROWEST / 2);
+  const textWraps = ({ figures, width }: Column): number => (figures ? width : NARROWEST);
   const spaced = fitted(rest, room - 2, 2, lastWraps);
   const below = spaced ?? fitted(rest, room - 2, 1, textWraps) ?? rest;
   return draw((row) => [

@@ -1,5 +1,5 @@
 import type { NodeResult } from '../../admin/index.js';
-import type { Reply } from '../../index.js';
+import { ArgumentError, type Reply } from '../../index.js';
 import type { Arguments } from '../arguments.js';
 import { headOf } from '../shell/node-commands.js';
 import type { Terminal } from './terminal.js';
@@ -75,6 +75,15 @@ export class Printer {
   ) {}
 
   print(answer: Answer, command: readonly Buffer[] = []): Promise<void> {
+    try {
+      return this.write(answer, command);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new ArgumentError('A reply is too long or too deeply nested for this format. Use --raw.', { cause: error });
+    }
+  }
+
+  private write(answer: Answer, command: readonly Buffer[]): Promise<void> {
     const { format, terminal } = this;
     if (format === 'json')
       return terminal.print(toJson(answer instanceof NodeReplies ? answer.results : jsonOf(answer)));

@@ -62,11 +62,11 @@ export class Editor {
       lines.write(null, { ctrl: true, name: 'u' });
       if (this.awaited === 'answer') lines.write('\n');
     });
+    lines.on('line', () => (this.awaited = undefined));
     if (!lines.terminal || env.TERM === 'dumb') return;
     // Readline knows nothing of the hint, so it is gone whenever readline draws.
     stdin.prependListener('keypress', () => this.eraseHint());
-    stdin.on('keypress', () => this.showHint());
-    lines.on('line', () => (this.awaited = undefined));
+    stdin.on('data', () => this.showHint());
   }
 
   /** Undefined after Ctrl-D. */

@@ -51,7 +51,9 @@ export async function prompt(session: Session, printer: Printer, terminal: Termi
     return printer.print(answer, command);
   };
 
-  if (session.refusal) terminal.note(`${session.refusal.message} Log in with AUTH [USER] PASSWORD.`);
+  // The client's advice names its options, which a prompt has none of.
+  if (session.refusal)
+    terminal.note(`${session.refusal.message.replace(/ (Set|Check) `.*/, '')} Log in with AUTH [USER] PASSWORD.`);
   else await learnCommands(session, editor);
   terminal.note(HELP);
   for (let line; (line = await editor.command(session.label)) !== undefined;) {

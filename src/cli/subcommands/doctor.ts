@@ -5,12 +5,13 @@ import { stopIfAborted } from '../../admin/waiting.js';
 import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
 import { hanging, table } from '../output/layout.js';
-import { count } from '../output/text.js';
+import { count, escapeControls } from '../output/text.js';
 
 const EXIT_CODES = { healthy: 0, warning: 1, critical: 2 };
 
 function topology({ kind, nodes }: Diagnosis, width: number): string {
   const rows: (string | undefined)[][] = [];
+  const [common, other] = new Set(nodes.flatMap(({ version }) => version ?? []));
   const left = new Set(nodes);
   const draw = (node: ExaminedNode, branch: string, trunk: string): void => {
     if (!left.delete(node)) return;
@@ -21,7 +22,7 @@ function topology({ kind, nodes }: Diagnosis, width: number): string {
       branch + address,
       role,
       reachable ? 'up' : 'UNREACHABLE',
-      version,
+      ...(other ? [version] : []),
       keys === undefined ? undefined : count(keys),
       usedMemory === undefined ? undefined : formatBytes(usedMemory),
       owned,
@@ -33,11 +34,9 @@ function topology({ kind, nodes }: Diagnosis, width: number): string {
     }
   };
   for (const node of [...nodes.filter(({ replicaOf }) => replicaOf === undefined), ...nodes]) draw(node, '', '');
-  return table(
-    ['NODE', 'ROLE', 'STATE', 'VERSION', '>KEYS', '>MEMORY', ...(kind === 'cluster' ? ['SLOTS'] : [])],
-    rows,
-    width,
-  );
+  const headings = ['NODE', 'ROLE', 'STATE', ...(other ? ['VERSION'] : []), '>KEYS', '>MEMORY'];
+  const drawn = table(kind === 'cluster' ? [...headings, 'SLOTS'] : headings, rows, width);
+  return common && !other ? `${escapeControls(common)}\n${drawn}` : drawn;
 }
 
 function describe(diagnosis: Diagnosis, width: number): string {
