@@ -3,7 +3,7 @@ import { readCertificates } from '../config/secret-files.js';
 import { parseUrl } from '../config/url.js';
 import { type Client, type ClientOptions, connect, type TlsOptions } from '../index.js';
 import { type Arguments, misuse } from './arguments.js';
-import { askPassword } from './output/password.js';
+import { askPassword } from './password.js';
 import type { Terminal } from './output/terminal.js';
 
 function defined<T extends object>(options: T): T {

@@ -48,6 +48,13 @@ it.each([
   expect(await server.node.call('GET', 'n')).toBe(state);
 });
 
+it('takes a legacy code page in a script or a plain line only when told to', async () => {
+  const input = Buffer.from("return 'é'", 'latin1');
+  for (const line of ['--eval -', '--pipe'])
+    expect((await slotwise(words(line), { input })).err).toContain('not UTF-8');
+  expect((await slotwise(words('--binary --eval -'), { input })).bytes.toString('latin1')).toBe('é\n');
+});
+
 it('repeats past errors unless told not to, and for ever until Ctrl-C', async () => {
   expect((await slotwise(words('-r 3 NOSUCH'))).err.match(/unknown command/g)).toHaveLength(3);
   expect((await slotwise(words('-e -r 3 NOSUCH'))).err.match(/unknown command/g)).toHaveLength(1);

@@ -104,7 +104,7 @@ async function frames(text: string, step: number) {
     bytes.subarray(at * step, (at + 1) * step),
   );
   const found: string[] = [];
-  for await (const entries of readFrames(Readable.from(chunks))) found.push(...Array.from(entries, String));
+  for await (const entries of readFrames(Readable.from(chunks), false)) found.push(...Array.from(entries, String));
   return found;
 }
 

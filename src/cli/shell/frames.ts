@@ -22,6 +22,8 @@ class Frames {
   /** The length of the argument that comes next. Undefined where a line does. */
   private size: number | undefined = undefined;
 
+  constructor(private readonly binary: boolean) {}
+
   *take(chunk: Buffer): Generator<Entry> {
     for (let at = 0; at < chunk.length;) {
       const end = this.size === undefined ? chunk.indexOf(10, at) + 1 : at + this.size + 2 - this.held;
@@ -53,14 +55,14 @@ class Frames {
     const line = trim(piece.subarray(0, -1));
     if (this.owed > 0) this.size = countOf(line, '$');
     else if (line[0] === 42) this.owed = countOf(line, '*');
-    else if (line.length > 0) return entryOf(line, true);
+    else if (line.length > 0) return entryOf(line, this.binary);
     return undefined;
   }
 }
 
 /** What `--pipe` reads. A broken frame ends it, since what follows could be a value that looks like a command. */
-export async function* readFrames(chunks: AsyncIterable<Buffer>): AsyncGenerator<Iterable<Entry>> {
-  const frames = new Frames();
+export async function* readFrames(chunks: AsyncIterable<Buffer>, binary: boolean): AsyncGenerator<Iterable<Entry>> {
+  const frames = new Frames(binary);
   for await (const chunk of asUtf8(chunks)) yield frames.take(chunk);
   yield frames.end();
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { open } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -32,9 +33,12 @@ async function inputOf(path: string | undefined, terminal: Terminal): Promise<As
 }
 
 /** As for redis-cli, the keys end at the first comma that stands alone. */
-async function evalOf(path: string, operands: string[], words: Buffer[], terminal: Terminal): Promise<Buffer[]> {
+async function evalOf(path: string, args: Arguments, words: Buffer[], terminal: Terminal): Promise<Buffer[]> {
   const script = trim(await buffer(asUtf8(await inputOf(path, terminal))));
-  const keys = operands.includes(',') ? operands.indexOf(',') : words.length;
+  if (!isUtf8(script) && !args.has('binary')) {
+    misuse('The script is not UTF-8. Save it as UTF-8, or pass --binary to send its bytes as they are.');
+  }
+  const keys = args.operands.includes(',') ? args.operands.indexOf(',') : words.length;
   return [Buffer.from('EVAL'), script, Buffer.from(String(keys)), ...words.toSpliced(keys, 1)];
 }
 
@@ -51,7 +55,7 @@ async function commandOf(args: Arguments, terminal: Terminal): Promise<Buffer[]>
     misuse('An argument is not UTF-8. Write its bytes as "\\xNN" with --quoted-input, or pass it with -x.');
   }
   const words = operands.map((operand) => (args.has('quoted-input') ? unquote(operand) : Buffer.from(operand)));
-  const command = script === undefined ? words : await evalOf(script, operands, words, terminal);
+  const command = script === undefined ? words : await evalOf(script, args, words, terminal);
   if (/^(MULTI|WATCH|SELECT)$/.test(nameOf(command))) {
     misuse(
       `${nameOf(command)} would last for this one command only. Use -n for a database, or --file for several commands.`,
@@ -107,7 +111,7 @@ async function runInput(session: Session, args: Arguments, printer: Printer, ter
   const input = await inputOf(args.text('file'), terminal);
   const piped = args.has('pipe');
   const silent = piped || args.has('quiet');
-  const entries = piped ? readFrames(input) : readCommands(input, args.has('binary'));
+  const entries = (piped ? readFrames : readCommands)(input, args.has('binary'));
   const options = { printer: silent ? undefined : printer, unit: piped ? 'command' : 'line' };
   const { code, commands, failures } = await load(session, entries, options, terminal);
   // Scripts look for these words of redis-cli.

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { addAbortSignal } from 'node:stream';
-import { misuse } from '../arguments.js';
-import type { Terminal } from './terminal.js';
+import { misuse } from './arguments.js';
+import type { Terminal } from './output/terminal.js';
 
 /** The first line of a pipe. The rest stays unread, as it may be commands. */
 async function firstLine({ streams: { stdin }, interrupted }: Terminal): Promise<string> {
