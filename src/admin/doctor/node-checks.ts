@@ -57,7 +57,7 @@ export function* reachability(member: Member, deployment: Survey): Generator<Fin
       'node-failing',
       [member],
       `Its peers ${repute === 'failed' ? 'have marked' : 'suspect'} the ${role} ${address} as down.`,
-      'Check the process, and the links between the servers, including the cluster bus port.',
+      'Check the process, and the connections between the servers, including the cluster bus port.',
     );
   } else if (info?.loading === 1) {
     yield report('node-failing', [member], `${address} is loading its data.`, 'Wait, and find out why it restarted.');
@@ -82,9 +82,9 @@ export function* resources(member: Member): Generator<Finding> {
   }
   const maxClients = Number(info.maxclients);
   // The servers count the cluster bus against the limit.
-  const links = clients + Number(info.cluster_connections ?? 0);
-  if (links > maxClients * HIGH_SHARE) {
-    const message = `${address} has ${links} connections, ${percent(links, maxClients)} of maxclients.`;
+  const connections = clients + Number(info.cluster_connections ?? 0);
+  if (connections > maxClients * HIGH_SHARE) {
+    const message = `${address} has ${connections} connections, ${percent(connections, maxClients)} of maxclients.`;
     yield warning('clients-high', [member], message, 'Raise maxclients, or look for a leak in CLIENT LIST.');
   }
   if (evicted > 0) {

@@ -58,7 +58,7 @@ export function* leadershipFindings(members: readonly Member[]): Generator<Findi
       'nodes-disagree',
       opinions.slice(1).flatMap(([, group]) => group),
       `The sentinels name different primaries: ${opinions.map(([name, group]) => `${name} (${listed(group)})`).join('; ')}.`,
-      'Unless a failover is under way, check the links between the sentinels and what each monitors.',
+      'Unless a failover is under way, check the connections between the sentinels and what each monitors.',
     );
   }
 }
