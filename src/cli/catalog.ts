@@ -9,6 +9,8 @@ export const TARGET_OPTIONS: Option[] = [
   ['-s, --socket PATH', 'A Unix socket'],
   ['--config FILE', 'A Spring Boot application.yml or .properties'],
   ['--profile NAME...', 'An active Spring profile'],
+  ['--ignore-unknown-keys', 'Load a --config with unknown Redis keys'],
+  ['--ignore-unread-sources', 'Load a --config whose imports cannot be read'],
   ['-a, --pass PASSWORD', 'Default: $REDISCLI_AUTH'],
   ['--askpass', 'Ask for the password, or read it from the first line of a pipe'],
   ['--user NAME', 'An ACL user'],

@@ -28,7 +28,8 @@ function unpackUrl({ url, ...rest }: ClientOptions, hasPassword: boolean): Clien
 
 async function address(args: Arguments, env: Record<string, string | undefined>): Promise<ClientOptions | undefined> {
   const way = args.oneOf('url', 'config', 'socket', args.has('host') ? 'host' : 'port');
-  if (args.has('profile') && way !== 'config') misuse('--profile needs --config.');
+  for (const name of ['profile', 'ignore-unknown-keys', 'ignore-unread-sources'])
+    if (args.has(name) && way !== 'config') misuse(`--${name} needs --config.`);
   if (way === undefined) return env.SLOTWISE_URL ? { url: env.SLOTWISE_URL } : undefined;
   // An unset shell variable must not turn into some other server.
   const value = args.text(way) || misuse(`--${way} is empty.`);
@@ -36,7 +37,12 @@ async function address(args: Arguments, env: Record<string, string | undefined>)
   if (way === 'socket') return { path: value };
   if (way === 'config') {
     const { loadSpring } = await import('../spring/index.js');
-    return loadSpring(value, { env, profiles: args.has('profile') ? args.all('profile') : undefined });
+    return loadSpring(value, {
+      env,
+      profiles: args.has('profile') ? args.all('profile') : undefined,
+      ignoreUnknownKeys: args.has('ignore-unknown-keys'),
+      ignoreUnreadSources: args.has('ignore-unread-sources'),
+    });
   }
   const port = args.text('port');
   return { host: args.text('host') ?? '127.0.0.1', port: port === undefined ? undefined : parsePort(port, '--port') };
