@@ -1,8 +1,11 @@
 import { channel } from 'node:diagnostics_channel';
+import { inOwnContext } from '../config/context.js';
+import { inNoContext } from '../config/no-context.js';
 import type { Request } from '../delivery/request.js';
+import type { Procedure } from './dispatch/procedure.js';
 import type { ClientEvents } from './events.js';
 
-/** Published on `slotwise:command:start` in the caller's async context, and the same object on `slotwise:command:end`. */
+/** Published on `slotwise:command:start`, and the same object on `slotwise:command:end`, in the caller's async context. */
 export interface CommandMessage {
   /** The same object in every message of one client. */
   readonly source: DiagnosticsSource;
@@ -12,8 +15,10 @@ export interface CommandMessage {
   readonly batchSize: number | undefined;
   /** Set at the end, when one node was involved. */
   address: string | undefined;
-  /** Set at the end, when it failed. */
+  /** Set at the end, when it failed for its caller. */
   error: Error | undefined;
+  /** Set at the end, when it succeeded without a server call of its own, as a hit in the client-side cache does. */
+  local?: boolean | undefined;
 }
 
 /** Tells one client's messages from another's. */
@@ -35,6 +40,7 @@ export interface DiagnosticsChannels {
 
 const commandStart = channel('slotwise:command:start');
 const commandEnd = channel('slotwise:command:end');
+const messages = new WeakMap<Request, CommandMessage>();
 
 /** @internal */
 export function commandsAreObserved(): boolean {
@@ -50,13 +56,34 @@ export function observe(request: Request, source: DiagnosticsSource): void {
     batchSize,
     address: undefined,
     error: undefined,
+    local: undefined,
   };
-  request.onSettling((error) => {
-    message.address = request.node?.address;
-    message.error = error;
+  const end = (error?: Error): void => {
+    const addresses = new Set(addressesOf(request));
+    message.address = addresses.size === 1 ? [...addresses][0] : undefined;
+    message.error ??= error;
+    // WAIT asks through requests of its own.
+    message.local = addresses.size === 0 && message.error === undefined && !(request.head as Procedure).endless;
     commandEnd.publish(message);
-  });
+  };
+  if (batchSize !== undefined) messages.set(request, message);
+  request.onSettling(inOwnContext(end));
   commandStart.publish(message);
+}
+
+/**
+ * For a transaction that was answered, but fails for its caller.
+ * @internal
+ */
+export function noteFailure(request: Request, errorOf: () => Error): void {
+  const message = messages.get(request);
+  if (message !== undefined) message.error = errorOf();
+}
+
+/** Where a call and the requests derived from it went. A cache fill counts only for the call that began it. */
+function addressesOf({ node, order, particulars: { parts, errands } }: Request): string[] {
+  if (node !== undefined) return [node.address];
+  return (parts.length > 0 ? parts : errands).filter((each) => each.order === order).flatMap(addressesOf);
 }
 
 /** @internal */
@@ -66,5 +93,5 @@ export function publish(
   source: DiagnosticsSource,
 ): void {
   const named = channel(`slotwise:${name}`);
-  if (named.hasSubscribers) named.publish({ ...event, source });
+  if (named.hasSubscribers) inNoContext(() => named.publish({ ...event, source }));
 }

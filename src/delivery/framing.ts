@@ -2,6 +2,7 @@ import { isPassing } from '../connection/passing.js';
 import { type Expectation, type Pipeliner, Question } from '../connection/pipeliner.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import type { BlockSlices } from './block-slices.js';
+import type { Command } from './command.js';
 import { DISCARDED } from './refusals.js';
 import { wasRefused } from './reply-errors.js';
 import type { Request } from './request.js';
@@ -9,6 +10,28 @@ import type { Request } from './request.js';
 const MAX_REMEMBERED_SCRIPTS = 1000;
 // A script up to this long costs little more to send than its hash does.
 const SHORT_SCRIPT = 512;
+// Newer servers keep only the 500 scripts that were used last, so a body is relied on for fewer than that.
+const MAX_BODIES_RELIED_ON = 400;
+
+/** The length of a defined script's text, which all its calls share. For any other command, 0. */
+export function sharedBytes({ head, args }: Command): number {
+  return head.sha === undefined ? 0 : (args[0] as string).length;
+}
+
+function isLongScript(command: Command): boolean {
+  return sharedBytes(command) > SHORT_SCRIPT;
+}
+
+/** A script that does not compile is not kept. Its later calls in a transaction get that reason, and not NOSCRIPT. */
+function explainMissingScripts(replies: Frame[], commands: readonly Command[]): void {
+  const reasons = new Map<string, ErrorFrame>();
+  commands.forEach(({ head: { sha } }, at) => {
+    const reply = replies[at];
+    if (sha === undefined || !(reply instanceof ErrorFrame)) return;
+    if (reply.text.startsWith('NOSCRIPT No matching script')) replies[at] = reasons.get(sha) ?? reply;
+    else reasons.set(sha, reply);
+  });
+}
 
 /** Writes the requests whose form depends on the connection: transactions, scripts, long blocks, and those that need ASKING. */
 export class Framing {
@@ -52,6 +75,8 @@ export class Framing {
     else if (framing !== 'script' || !this.addAsHash(request, last)) {
       this.pipeliner.add(request.head.words, (request.blocks && this.slices?.next(request)) || request.args, request);
       request.markSent();
+      // Until the server has accepted a script, each call needs the body. One round trip costs less than that.
+      if (!last && isLongScript(request) && !this.scripts.has(request.head.sha!)) this.barrier = request;
     }
     return 'added';
   }
@@ -85,7 +110,19 @@ export class Framing {
     // It may hold a SCRIPT FLUSH, so no later hash may rely on an earlier body.
     this.batch++;
     this.pipeliner.ask(this.queued);
-    for (const { head, args } of request.particulars.commands) this.pipeliner.add(head.words, args, this.queued);
+    // No other client runs in between, so a hash can rely on a body earlier in the same transaction.
+    const loaded = new Set<string | undefined>();
+    let bodies = 0;
+    for (const command of request.particulars.commands) {
+      const { head, args } = command;
+      if (isLongScript(command) && loaded.has(head.sha)) {
+        this.addHash(command, this.queued);
+        continue;
+      }
+      if (head.name === 'SCRIPT FLUSH' || (head.script && ++bodies % MAX_BODIES_RELIED_ON === 0)) loaded.clear();
+      loaded.add(head.sha);
+      this.pipeliner.add(head.words, args, this.queued);
+    }
     this.pipeliner.add(['EXEC'], [], request);
     request.markSent();
   }
@@ -98,6 +135,7 @@ export class Framing {
       this.transactions = 'untested';
       request.doubt();
     }
+    if (Array.isArray(frame)) explainMissingScripts(frame, request.particulars.commands);
     // EXECABORT says only that something was refused. The refusal itself says what to do.
     return (frame instanceof ErrorFrame && replies.find((reply) => reply instanceof ErrorFrame)) || frame;
   }
@@ -107,19 +145,23 @@ export class Framing {
    * script travels alone and later commands can wait for its reply, or when a long body is earlier in the same write.
    */
   private addAsHash(request: Request, last: boolean): boolean {
-    const { sha, name } = request.head;
+    const { sha } = request.head;
     // SCRIPT FLUSH comes here too.
     if (sha === undefined) this.scripts.clear();
     if (sha === undefined || !this.scripts.has(sha)) return false;
     const alone = last && this.pipeliner.inFlight.isEmpty();
-    if (!alone && (this.scripts.get(sha) !== this.batch || (request.args[0] as string).length <= SHORT_SCRIPT)) {
+    if (!alone && (this.scripts.get(sha) !== this.batch || !isLongScript(request))) {
       this.scripts.set(sha, this.batch);
       return false;
     }
-    this.pipeliner.add([name === 'EVAL' ? 'EVALSHA' : 'EVALSHA_RO'], request.args.with(0, sha), request);
+    this.addHash(request, request);
     request.markSent(true);
     if (alone) this.barrier = request;
     return true;
+  }
+
+  private addHash({ head, args }: Command, expectation: Expectation): void {
+    this.pipeliner.add([head.name === 'EVAL' ? 'EVALSHA' : 'EVALSHA_RO'], args.with(0, head.sha!), expectation);
   }
 
   /** Learns from a script's reply. Returns false when the server has forgotten its hash. */

@@ -1,5 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
-import { type DiagnosticsSource, ReplyError, SlotwiseError } from '../index.js';
+import { BatchError, type DiagnosticsSource, ReplyError, SlotwiseError } from '../index.js';
 
 export function clientAttributes({ database }: DiagnosticsSource): Attributes {
   return { 'db.system.name': 'redis', 'db.namespace': String(database) };
@@ -15,6 +15,7 @@ export function serverAttributes(address: string | undefined): Attributes {
 /** Codes only. A message can quote a key, and a server's can quote an argument. */
 export function errorAttributes(error: Error | undefined): Attributes {
   if (error === undefined) return {};
-  if (error instanceof ReplyError) return { 'error.type': error.code, 'db.response.status_code': error.code };
-  return { 'error.type': error instanceof SlotwiseError ? error.code : error.name };
+  const type = { 'error.type': error instanceof SlotwiseError ? error.code : error.name };
+  const first = error instanceof BatchError ? error.cause : error;
+  return first instanceof ReplyError ? { ...type, 'db.response.status_code': first.code } : type;
 }

@@ -9,7 +9,6 @@ import {
   type Histogram,
   type MeterProvider,
   metrics,
-  type Span,
   SpanKind,
   SpanStatusCode,
   trace,
@@ -46,9 +45,7 @@ interface Instruments {
 }
 
 interface Running {
-  readonly attributes: Attributes;
-  readonly span: Span | undefined;
-  readonly context: Context;
+  readonly parent: Context;
   readonly started: number;
 }
 
@@ -96,7 +93,7 @@ function listen<Name extends keyof DiagnosticsChannels>(
   return () => void unsubscribe(name, subscriber);
 }
 
-/** Records a span and a duration for each command of every client in the process. No key or value is recorded. */
+/** Records a span and a duration for each server call of every client in the process. No key or value is recorded. */
 export function instrument(options: InstrumentOptions = {}): Instrumentation {
   const { tracerProvider = trace.getTracerProvider(), meterProvider, requireParentSpan } = checkOptions(options, '');
   const tracer = tracerProvider.getTracer(SCOPE, VERSION);
@@ -110,29 +107,31 @@ export function instrument(options: InstrumentOptions = {}): Instrumentation {
     return current?.provider === provider ? current : (current = createInstruments(provider));
   };
 
-  const start = (message: CommandMessage): void => {
-    const { command, source, batchSize = 1 } = message;
-    const attributes = { ...clientAttributes(source), 'db.operation.name': command };
-    const parent = context.active();
-    let span: Span | undefined;
-    if (!requireParentSpan || trace.getSpan(parent) !== undefined) {
-      span = tracer.startSpan(command, { kind: SpanKind.CLIENT, attributes }, parent);
-      if (batchSize > 1) span.setAttribute('db.operation.batch.size', batchSize);
-    }
-    running.set(message, { attributes, span, context: parent, started: performance.now() });
-  };
+  const start = (message: CommandMessage): void =>
+    void running.set(message, { parent: context.active(), started: performance.now() });
 
+  // A span cannot be taken back, and only the end tells whether a server was called. So it is made then, and backdated.
   const end = (message: CommandMessage): void => {
     const command = running.get(message);
     if (command === undefined) return;
     running.delete(message);
     if (!enabled && running.size === 0) stopEnds();
-    const seconds = (performance.now() - command.started) / 1000;
-    const outcome = { ...serverAttributes(message.address), ...errorAttributes(message.error) };
-    const { span } = command;
-    if (message.error) span?.setStatus({ code: SpanStatusCode.ERROR, message: String(outcome['error.type']) });
-    span?.setAttributes(outcome).end();
-    instruments().duration.record(seconds, { ...command.attributes, ...outcome }, command.context);
+    if (message.local) return;
+    const { parent, started } = command;
+    const ended = performance.now();
+    const attributes: Attributes = {
+      ...clientAttributes(message.source),
+      'db.operation.name': message.command,
+      ...serverAttributes(message.address),
+      ...errorAttributes(message.error),
+    };
+    instruments().duration.record((ended - started) / 1000, attributes, parent);
+    if (requireParentSpan && trace.getSpan(parent) === undefined) return;
+    const span = tracer.startSpan(message.command, { kind: SpanKind.CLIENT, attributes, startTime: started }, parent);
+    const { batchSize = 1 } = message;
+    if (batchSize > 1) span.setAttribute('db.operation.batch.size', batchSize);
+    if (message.error) span.setStatus({ code: SpanStatusCode.ERROR, message: String(attributes['error.type']) });
+    span.end(ended);
   };
 
   const stopEnds = listen('slotwise:command:end', end);

@@ -62,6 +62,8 @@ withReplicas('instrument', (context) => {
     expect(spans().map((span) => [span.name, span.kind, span.status.code, span.attributes])).toEqual([
       ['BLPOP', SpanKind.CLIENT, SpanStatusCode.UNSET, attributes],
     ]);
+    const [seconds, nanoseconds] = spans()[0].duration;
+    expect(seconds + nanoseconds / 1e9).toSatisfy((took) => took > 0.05 && took < 50);
     const { descriptor, dataPoints } = (await metric(DURATION))!;
     expect([descriptor.unit, dataPoints.map((point) => point.attributes)]).toEqual(['s', [attributes]]);
     expect(dataPoints[0].value).toMatchObject({ count: 1, sum: expect.toSatisfy((sum) => sum > 0.05 && sum < 50) });
@@ -113,6 +115,51 @@ withReplicas('instrument', (context) => {
     });
     const recorded = spans().map(({ attributes, events, status }) => [attributes, events, status]);
     expect(JSON.stringify([recorded, await points(DURATION)])).not.toContain('secret');
+  });
+
+  it('fails the span of a batch that failed for its caller', async () => {
+    const { redis } = context;
+    await redis.set('k', 'text');
+    const { spans } = record();
+    const codes: string[] = [];
+    for (const batch of [
+      redis.multi().get('k').incr('k'),
+      redis.multi().get(undefined as never),
+      redis
+        .pipeline()
+        .ttl('k')
+        .get(undefined as never),
+    ])
+      await batch.exec().catch((error) => codes.push(error.code));
+    const { ERROR } = SpanStatusCode;
+    expect(
+      spans().map(({ name, status, attributes }) => [
+        name,
+        status.code,
+        attributes['error.type'],
+        attributes['db.response.status_code'],
+      ]),
+    ).toEqual([
+      ['MULTI', ERROR, codes[0], 'ERR'],
+      ['MULTI', ERROR, codes[1], undefined],
+      ['GET', ERROR, codes[2], undefined],
+    ]);
+  });
+
+  it('records a read that the cache served only if it asked a server', async () => {
+    await context.redis.mset({ '{k}a': '1', '{k}b': '2' });
+    const redis = await context.connect({ cache: true });
+    const { port } = await ownerOf('k');
+    const { spans, points } = record();
+    await Promise.all(numbered(5).map(() => redis.get('{k}a')));
+    for (const _ of numbered(3)) await Promise.all([redis.get('{k}a'), redis.mget(['{k}a', '{k}b'])]);
+    expect(spans().map(({ name, attributes }) => [name, attributes['server.port']])).toEqual([
+      ['GET', port],
+      ['MGET', port],
+    ]);
+    expect(await points(DURATION)).toMatchObject([{ value: { count: 1 } }, { value: { count: 1 } }]);
+    await redis.call('WAIT', 0, 1);
+    expect(spans().at(-1)!.name).toBe('WAIT');
   });
 
   it('can keep to commands inside a span, and still measures all', async () => {

@@ -1,10 +1,12 @@
 import type { Arguments, Reader, Result, Surface } from '../../commands/group.js';
+import { sharedBytes } from '../../delivery/framing.js';
 import { findUnsafeInteger } from '../../delivery/reply-errors.js';
 import { Request } from '../../delivery/request.js';
 import { ProtocolError, ReplyError, UnsafeIntegerError } from '../../errors.js';
 import { AS_BIGINTS, AS_BUFFERS } from '../../protocol/decoder.js';
 import type { Argument, Reply } from '../../protocol/reply.js';
 import { argumentError, measure, refuseArgument } from '../arguments.js';
+import { noteFailure } from '../diagnostics.js';
 import { Collector } from '../dispatch/collector.js';
 import type { Dispatcher } from '../dispatch/dispatcher.js';
 import { OpenCommands } from '../open-commands.js';
@@ -75,13 +77,10 @@ export class Batch<
   async exec(): Promise<BatchReplies<Replies>> {
     refuseArgument(arguments[0], 'exec', 'Nothing was sent: await its promise instead of passing a callback');
     const queued = this.#queued.splice(0);
-    refuseBadArguments(queued);
-    const { values, errors } = await this.#run(queued);
-    if (errors === undefined) return values as BatchReplies<Replies>;
-    const [command, what] = this.#atomic
-      ? ['MULTI', 'commands of a transaction']
-      : ['PIPELINE', 'commands of a pipeline'];
-    throw batchError(command, what, resultsOf(values, errors));
+    this.#refuseBadArguments(queued);
+    const outcomes = await this.#run(queued);
+    if (outcomes.errors !== undefined) throw this.#errorOf(outcomes);
+    return outcomes.values as BatchReplies<Replies>;
   }
 
   /** Sends the commands and gives each one's result, as `Promise.allSettled` does. It never rejects. */
@@ -89,7 +88,7 @@ export class Batch<
     const queued = this.#queued.splice(0);
     let outcomes: Outcomes;
     try {
-      if (this.#atomic) refuseBadArguments(queued);
+      if (this.#atomic) this.#refuseBadArguments(queued);
       outcomes = await this.#run(queued);
     } catch (error) {
       outcomes = { values: queued.map(() => null), errors: queued.map(() => error as Error) };
@@ -105,6 +104,23 @@ export class Batch<
   ): Result<BatchSurface<Replies, Text, Integer>, T> {
     this.#queued.push({ head: procedure, args: args as Argument[], read });
     return this as never;
+  }
+
+  #refuseBadArguments(queued: Queued[]): void {
+    for (const { head, args } of queued) {
+      const error = head.ordinary && measure(args) >= 0 ? undefined : argumentError(head, args);
+      if (error === undefined) continue;
+      const refused = this.#atomic ? transactionProcedure(0) : head;
+      this.#dispatcher.refuse(new Request(refused, [], this.#view, undefined, ignore, ignore), error);
+      throw error;
+    }
+  }
+
+  #errorOf({ values, errors }: Outcomes): Error {
+    const [command, what] = this.#atomic
+      ? ['MULTI', 'commands of a transaction']
+      : ['PIPELINE', 'commands of a pipeline'];
+    return batchError(command, what, resultsOf(values, errors));
   }
 
   #run(queued: Queued[]): Promise<Outcomes> {
@@ -129,21 +145,20 @@ export class Batch<
     return new Promise((resolve, reject) => {
       // EXEC's reply is decoded in one mode, so one command that needs bytes gets them for all.
       const bytes = queued.some(({ head }) => head.mode & AS_BUFFERS) ? AS_BUFFERS : 0;
-      const read = (reply: Reply): Outcomes => readTransaction(reply as Reply[], queued, request, view);
+      const read = (reply: Reply): Outcomes => {
+        const outcomes = readTransaction(reply as Reply[], queued, request, view);
+        if (outcomes.errors !== undefined) noteFailure(request, () => this.#errorOf(outcomes));
+        return outcomes;
+      };
       const request = new Request(transactionProcedure(bytes), [], view, read, resolve, reject);
       request.restate(request.head, [], queued);
-      request.weigh(queued.reduce((sum, { args }) => sum + measure(args), 0));
+      request.weigh(queued.reduce((sum, command) => sum + measure(command.args) - sharedBytes(command), 0));
       this.#dispatcher.submit(request);
     });
   }
 }
 
-function refuseBadArguments(queued: Queued[]): void {
-  for (const { head, args } of queued) {
-    const error = head.ordinary && measure(args) >= 0 ? undefined : argumentError(head, args);
-    if (error !== undefined) throw error;
-  }
-}
+function ignore(): void {}
 
 function asText(reply: Reply): Reply {
   return Buffer.isBuffer(reply) ? reply.toString() : Array.isArray(reply) ? reply.map(asText) : reply;

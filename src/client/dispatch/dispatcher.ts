@@ -1,5 +1,6 @@
 import type { Arguments, Reader } from '../../commands/group.js';
 import { Entrance } from '../../delivery/entrance.js';
+import { sharedBytes } from '../../delivery/framing.js';
 import { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
 import { toError } from '../../errors.js';
@@ -52,8 +53,14 @@ export class Dispatcher implements Services {
       const error = argumentError(procedure, request.args);
       if (error !== undefined) return request.fail(error);
     }
-    request.weigh(bytes);
+    request.weigh(bytes - sharedBytes(request));
     this.entrance.admit(request);
+  }
+
+  /** Fails a request that cannot be submitted, in sight of those who observe commands. */
+  refuse(request: Request, error: Error): void {
+    if (commandsAreObserved()) observe(request, this.source);
+    request.fail(error);
   }
 
   private follow(request: Request): void {
