@@ -1,7 +1,9 @@
 import { emitWarning } from 'node:process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AbortError, ArgumentError, ClosedError, toError } from '../errors.js';
+import { isPassing } from '../connection/passing.js';
+import { AbortError, ArgumentError, ClosedError, ReplyError, toError } from '../errors.js';
 import type { Client } from '../index.js';
+import { ErrorFrame } from '../protocol/reply.js';
 
 /**
  * A client or a view, whatever its reply types.
@@ -14,6 +16,15 @@ export type AnyClient = Client<string | Buffer, number | bigint>;
  * @inline
  */
 export type ErrorHandler = (error: Error) => unknown;
+
+/** The string keys that belong to one store. */
+export interface KeyRange {
+  readonly prefix: string;
+  /** A key that holds this text is another store's. */
+  readonly except?: string | undefined;
+  /** How many keys each step of a scan looks at. */
+  readonly count?: number | undefined;
+}
 
 const BATCH_SIZE = 250;
 const RETRY_PAUSE_MS = 500;
@@ -38,42 +49,55 @@ export async function* inBatches<T>(items: AsyncIterable<T>): AsyncGenerator<T[]
   if (batch.length > 0) yield batch;
 }
 
-/** The string keys that start with `prefix`, on every shard. A key may come more than once. */
-export function keysUnder(client: AnyClient, prefix: string): AsyncGenerator<string, void, undefined> {
+/** The keys of a range, on every shard. A key may come more than once. */
+export async function* keysIn(
+  client: AnyClient,
+  { prefix, except, count }: KeyRange,
+): AsyncGenerator<string, void, undefined> {
   const match = `${prefix.replace(/[\\*?[\]]/g, '\\$&')}*`;
-  return client.withOptions({ strings: 'string' }).scanKeys({ match, type: 'string' });
+  for await (const key of client.withOptions({ strings: 'string' }).scanKeys({ match, type: 'string', count })) {
+    if (!except || !key.includes(except)) yield key;
+  }
 }
 
-/** The keys that start with `prefix`, once each and without it, with their values. */
-export async function* entriesUnder(client: Client, prefix: string): AsyncGenerator<[string, string], void, undefined> {
+/** The keys of a range, once each and without its prefix, with their values. */
+export async function* entriesIn(client: Client, range: KeyRange): AsyncGenerator<[string, string], void, undefined> {
   const seen = new Set<string>();
-  for await (const keys of inBatches(keysUnder(client, prefix))) {
+  for await (const keys of inBatches(keysIn(client, range))) {
     const values = await client.mget(keys);
     for (const [at, key] of keys.entries()) {
       const value = values[at];
       if (typeof value !== 'string' || seen.has(key)) continue;
       seen.add(key);
-      yield [key.slice(prefix.length), value];
+      yield [key.slice(range.prefix.length), value];
     }
   }
 }
 
-/** Deletes the string keys that start with `prefix`. */
-export async function deleteUnder(client: AnyClient, prefix: string): Promise<void> {
-  if (prefix === '' && client.keyPrefix === '') {
+/** Deletes the keys of a range. */
+export async function deleteIn(client: AnyClient, range: KeyRange): Promise<void> {
+  if (range.prefix === '' && client.keyPrefix === '') {
     throw new ArgumentError('Nothing was cleared: with no prefix or namespace, every string key would be deleted.');
   }
   const repeatable = client.withOptions({ idempotent: true });
-  for await (const keys of inBatches(keysUnder(client, prefix))) await repeatable.unlink(keys);
+  for await (const keys of inBatches(keysIn(client, range))) await repeatable.unlink(keys);
 }
 
-/** Repeats `attempt` until it succeeds. It rejects only when the client is closed or a signal fires. */
-export async function persist<T>(attempt: () => Promise<T>, report: ErrorHandler, signal: AbortSignal): Promise<T> {
+/**
+ * Repeats `attempt` through outages and through replies that say "not now", such as BUSY. Gives its result, or the
+ * server's lasting refusal. It rejects only when the client is closed or a signal fires.
+ */
+export async function persist<T>(
+  attempt: () => Promise<T>,
+  report: ErrorHandler,
+  signal: AbortSignal,
+): Promise<T | ReplyError> {
   for (;;) {
     try {
       return await attempt();
     } catch (error) {
       if (error instanceof ClosedError || error instanceof AbortError || signal.aborted) throw error;
+      if (error instanceof ReplyError && !isPassing(new ErrorFrame(error.serverMessage))) return error;
       report(toError(error));
       await sleep(RETRY_PAUSE_MS, undefined, { signal });
     }

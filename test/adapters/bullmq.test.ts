@@ -4,6 +4,8 @@ import { afterEach, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { createClient, type Client } from 'slotwise';
 import { bullmqConnection } from 'slotwise/bullmq';
 import { startServer } from 'slotwise/testing';
+import { callsOf, keepBusy, open, PATIENT, temporary } from '../support/faults.js';
+import { startProxy } from '../support/proxy.js';
 import { collect, gate, numbered, throughFailover, withReplicas } from './support.js';
 
 /** Makes BullMQ's objects on one connection, and notes their errors. */
@@ -19,6 +21,7 @@ function kit(redis: Client) {
     queue: (name = 'q') => keep(new Queue(name, shared)),
     worker: (work, options = {}, name = 'q') => keep(new Worker(name, work, { ...shared, ...options })),
     events: (name = 'q') => keep(new QueueEvents(name, { ...shared, lastEventId: '0' })),
+    newEvents: () => keep(new QueueEvents('q', shared)),
     producer: () => keep(new QueueEventsProducer('q', shared)),
     relay: () => keep(new Relay({ connection })),
     flows: () => keep(new FlowProducer(shared)),
@@ -276,4 +279,70 @@ it("fails at once when its view's signal has fired", async () => {
 it('refuses a keyPrefix', async () => {
   const { redis } = await downServer();
   expect(() => bullmqConnection(redis.withOptions({ keyPrefix: 'app:' }))).toThrow("BullMQ's `prefix` option");
+});
+
+it('starts once a busy server is free', async () => {
+  const server = await temporary(startServer());
+  const bull = kit(await open(server.options, PATIENT));
+  const release = await keepBusy(server.node);
+  const [queue, events] = [bull.queue(), bull.events()];
+  bull.worker(async () => 'done');
+  await expect.poll(() => bull.errors).toContainEqual(expect.objectContaining({ code: 'BUSY' }));
+  await release();
+  expect(await (await queue.add('job', {})).waitUntilFinished(events)).toBe('done');
+  await bull.close();
+});
+
+it('keeps the event loop turning when a worker can never succeed', async () => {
+  const server = await temporary(startServer());
+  const stop = new AbortController();
+  const redis = await open(server.options, PATIENT);
+  const bull = kit(redis.withOptions({ signal: stop.signal }));
+  const worker = bull.worker(async () => {}, { autorun: false, skipStalledCheck: true });
+  await worker.waitUntilReady();
+  stop.abort();
+  let turned = false;
+  setImmediate(() => (turned = true));
+  const running = worker.run();
+  await once(worker, 'error');
+  expect(turned).toBe(true);
+  await Promise.all([bull.close(), running]);
+
+  await redis.call('ACL', 'SETUSER', 'default', '-info');
+  const refused = kit(redis);
+  await expect(refused.worker(async () => {}).waitUntilReady()).rejects.toMatchObject({
+    code: 'ECONNREFUSED',
+    message: expect.stringContaining('skipVersionCheck'),
+    cause: { code: 'NOPERM' },
+  });
+  await refused.close();
+});
+
+it('misses no event between being ready and blocking, and replays none from before', async () => {
+  const server = await temporary(startServer());
+  const proxy = await temporary(startProxy(server.node));
+  const near = kit(await open(server.options, PATIENT));
+  const far = kit(await open({ host: proxy.host, port: proxy.port }, PATIENT));
+  const queue = near.queue();
+  await queue.add('before', {});
+  const added: string[] = [];
+  const events = far.newEvents().on('added', ({ name }) => added.push(name));
+  await events.waitUntilReady();
+  proxy.refuse();
+  await expect.poll(() => callsOf(server.node, 'xrevrange')).toBe(1);
+  await queue.add('after', {});
+  proxy.heal();
+  await expect.poll(() => added).toEqual(['after']);
+  await Promise.all([near.close(), far.close()]);
+});
+
+it("adds many jobs without sending or queueing a script's text for each", async () => {
+  const server = await temporary(startServer());
+  const bull = kit(await open(server.options, PATIENT, { queue: { maxBytes: 500_000 } }));
+  const jobs = numbered(200).map((data) => ({ name: 'part', queueName: 'q', data }));
+  await bull.queue().addBulk(jobs);
+  await bull.flows().add({ name: 'whole', queueName: 'q', children: jobs });
+  expect(await bull.queue().getWaitingCount()).toBe(400);
+  expect(Number((await server.node.info('stats')).total_net_input_bytes)).toBeLessThan(1_000_000);
+  await bull.close();
 });

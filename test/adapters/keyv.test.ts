@@ -60,6 +60,53 @@ withReplicas('KeyvStore', (context) => {
     expect(await collect(context.redis.scanKeys())).toEqual(['other']);
   });
 
+  it('leaves every namespace alone when it has none', async () => {
+    const client = context.redis.withOptions({ keyPrefix: 'app::' });
+    const bare = new Keyv(new KeyvStore(client, { namespace: '' }), { useKeyPrefix: false });
+    const named = new Keyv(new KeyvStore(client), { namespace: 'tokens' });
+    await Promise.all([bare.set('tea', 1), named.set('ada', 2)]);
+    expect(await collect(bare.iterator!(undefined))).toEqual([['tea', 1]]);
+    await bare.clear();
+    expect([await bare.get('tea'), await named.get('ada')]).toEqual([undefined, 2]);
+  });
+
+  it('makes one error event of each failure', async () => {
+    const keyv = new Keyv(new KeyvStore(context.redis.withOptions({ signal: AbortSignal.abort() })));
+    const onError = vitest.vi.fn();
+    keyv.on('error', onError);
+    const calls = [
+      () => keyv.get('a'),
+      () => keyv.getMany(['a', 'b']),
+      () => keyv.has('a'),
+      () => keyv.hasMany(['a', 'b']),
+      () => collect(keyv.iterator!(undefined)),
+      () => keyv.set('a', 1),
+      () => keyv.setMany([{ key: 'a', value: 1 }]),
+      () => keyv.delete('a'),
+      () => keyv.deleteMany(['a', 'b']),
+      () => keyv.clear(),
+    ];
+    for (const call of calls) {
+      await call().catch(() => {});
+      expect(onError.mock.calls.splice(0), String(call)).toMatchObject([[{ name: 'AbortError' }]]);
+    }
+  });
+
+  // Keyv 6 needs a newer Node than the tests do, so this takes the store as it would.
+  it('gives Keyv 6 an answer for each deleted key, and leaves its error events to it', async () => {
+    const stop = new AbortController();
+    const onError = vitest.vi.fn();
+    const taken = new KeyvStore(context.redis.withOptions({ signal: stop.signal }));
+    expect(taken.capabilities).toBeUndefined();
+    taken.on('error', onError);
+    await taken.set('b', '1');
+    expect(await taken.deleteMany(['a', 'b', 'c'])).toEqual([false, true, false]);
+    expect(await taken.delete('b')).toBe(false);
+    stop.abort();
+    await expect(taken.get('a')).rejects.toThrow();
+    expect(onError).not.toHaveBeenCalled();
+  });
+
   it('serves cache-manager, and leaves the client open', async () => {
     const binary = context.redis.withOptions({ strings: 'buffer', integers: 'bigint' });
     const cache = createCache({ stores: [new Keyv(new KeyvStore(binary))], ttl: 60_000 });

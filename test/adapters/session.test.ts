@@ -63,6 +63,8 @@ withReplicas('SessionStore', (context) => {
     ['disableTouch', { disableTouch: true }, 1000, 1000, 1000],
     ['disableTTL', { disableTTL: true }, 1000, -1, -1],
     ['a serializer', { serializer: base64 }, 1000, 1000, 5000],
+    ['a ttl given as text', { ttl: '2000', scanCount: '10' }, undefined, 2000, 5000],
+    ['empty options', { ttl: 0, prefix: null, scanCount: 0, serializer: null, disableTTL: 0 }, undefined, 86_400, 5000],
     ['an expired cookie', {}, -5, -2, -2],
   ])('writes what connect-redis writes: %s', async (_, options: any, seconds, ttl, touched) => {
     const data = lasting(seconds, { user: 'Zoë 🙂' });
@@ -101,6 +103,16 @@ withReplicas('SessionStore', (context) => {
     expect(await globbed.ids()).toEqual(['x']);
   });
 
+  it('scans in steps of scanCount', async () => {
+    await context.redis.mset(Object.fromEntries(numbered(100).map((id) => [`sess:${id}`, '{}'])));
+    const commandsFor = async (scanCount: number) => {
+      const before = context.redis.stats().commands;
+      expect(await ours({ scanCount }).length()).toBe(100);
+      return context.redis.stats().commands - before;
+    };
+    expect(await commandsFor(2)).toBeGreaterThan((await commandsFor(1000)) + 10);
+  });
+
   it('calls back once with an error that does not quote the session', async () => {
     await context.redis.set('sess:bad', 'hunter2');
     const callback = vi.fn();
@@ -122,5 +134,5 @@ withReplicas('SessionStore', (context) => {
 it('names the option that is wrong', () => {
   expect(() => new SessionStore({} as never)).toThrow('needs a client');
   expect(() => new SessionStore({ ttl: '1d' } as never)).toThrow('ttl must be a number of seconds');
-  expect(() => new SessionStore({ scanCount: 5 } as never)).toThrow('Leave it out');
+  expect(() => new SessionStore({ scanCount: -5 } as never)).toThrow('scanCount must be');
 });

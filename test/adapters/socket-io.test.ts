@@ -7,6 +7,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createClient, type Client } from 'slotwise';
 import { socketIoClient } from 'slotwise/socket-io';
 import { startServer } from 'slotwise/testing';
+import { keepBusy, open, PATIENT, temporary } from '../support/faults.js';
 import { numbered, throughFailover, withReplicas } from './support.js';
 
 const ADAPTERS = Object.entries({ classic: createAdapter, sharded: createShardedAdapter });
@@ -117,4 +118,19 @@ it.each(ADAPTERS)('serves local browsers while Redis is down, and subscribes whe
   await server.node.restart();
   await b.bridge.ready();
   await expect.poll(() => (a.io.emit('remote'), b.heard.flat()), { interval: 200 }).toContain('remote');
+});
+
+it('subscribes once a busy server is free', async () => {
+  const server = await temporary(startServer());
+  const redis = await open(server.options, PATIENT);
+  const [onError, listener] = [vi.fn(), vi.fn()];
+  const bridge: any = socketIoClient(redis, { onError });
+  bridge.subscribe(['first'], listener);
+  await bridge.ready();
+  const release = await keepBusy(server.node);
+  bridge.subscribe(['second'], listener);
+  await expect.poll(() => onError.mock.calls.length).toBeGreaterThan(0);
+  await release();
+  await bridge.ready();
+  expect(await redis.publish('second', 'hello')).toBe(1);
 });

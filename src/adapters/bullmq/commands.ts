@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { type Argument, type Client, keySlot } from '../../index.js';
 import { inBatches } from '../shared.js';
 import type { ScriptDefinition, Scripts } from './scripts.js';
+import { StreamStarts } from './stream-starts.js';
 import { Transaction } from './transaction.js';
 import { fieldArguments, maxLength, option, rethrow, toArgument } from './translate.js';
 
@@ -11,6 +12,8 @@ type Scores = { WITHSCORES?: boolean };
 
 /** The commands that BullMQ sends, with the replies that it would get under RESP2. */
 export abstract class Commands extends EventEmitter {
+  readonly #starts = new StreamStarts();
+
   constructor(protected readonly scripts: Scripts) {
     super();
   }
@@ -111,13 +114,16 @@ export abstract class Commands extends EventEmitter {
   }
 
   async xread(streams: { key: string; id: string }[], options?: { BLOCK?: number; COUNT?: number }): Promise<unknown> {
+    const ids = await Promise.all(streams.map(({ key, id }) => this.#starts.resolve(this.client, key, id))).catch(
+      rethrow,
+    );
     const reply = await this.send<unknown[] | null>(
       'XREAD',
       ...option('COUNT', options?.COUNT),
       ...option('BLOCK', options?.BLOCK),
       'STREAMS',
       ...streams.map(({ key }) => key),
-      ...streams.map(({ id }) => id),
+      ...ids,
     );
     // RESP3 has a map, which arrives as a flat list, where RESP2 has pairs.
     if (reply === null || Array.isArray(reply[0])) return reply;

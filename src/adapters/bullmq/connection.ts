@@ -1,9 +1,10 @@
 import type { IRedisClient } from 'bullmq';
-import { type Client, ReplyError } from '../../index.js';
+import { inNoContext } from '../../config/no-context.js';
+import { type Client, type ReplyError } from '../../index.js';
 import { persist } from '../shared.js';
 import { Commands } from './commands.js';
 import type { Scripts } from './scripts.js';
-import { closedError } from './translate.js';
+import { closedError, outageError } from './translate.js';
 
 /**
  * One of BullMQ's connections. The first borrows the user's client. Each duplicate, which BullMQ makes in order
@@ -36,6 +37,11 @@ export class Connection extends Commands implements IRedisClient {
     return this.#client;
   }
 
+  /** Every queue on the connection listens, whichever request made it or caused the event. */
+  override emit(event: string | symbol, ...args: unknown[]): boolean {
+    return inNoContext(() => super.emit(event, ...args));
+  }
+
   connect(): Promise<void> {
     if (this.status === 'end') {
       this.#life = new AbortController();
@@ -66,16 +72,17 @@ export class Connection extends Commands implements IRedisClient {
   }
 
   /** BullMQ asks once, as it starts, and would never recover from an outage at that moment. */
-  info(): Promise<string> {
-    return this.#untilAnswered('INFO').then((reply) => (reply instanceof Error ? Promise.reject(reply) : reply));
+  async info(): Promise<string> {
+    const reply = await this.#untilAnswered('INFO');
+    if (typeof reply === 'string') return reply;
+    // BullMQ keeps this rejection. Unless it looks like an outage, a worker meets it again and again with no pause.
+    throw outageError(reply, `BullMQ cannot start: allow INFO, or set its skipVersionCheck option. ${reply.message}`);
   }
 
+  /** Queue events start to listen after this, when they already count as ready, so it waits for no reply. */
   async clientSetName(name: string): Promise<void> {
     this.#name = name;
-    const primaries = this.client.nodes().filter(({ role }) => role === 'primary');
-    // A node that is away is not waited for.
-    const named = primaries.map(({ address, connected }) => ({ connected, done: this.#onConnect({ address }) }));
-    await Promise.all(named.filter(({ connected }) => connected).map(({ done }) => done));
+    void this.#sendName(this.client);
   }
 
   nodes(): Connection[] {
@@ -88,24 +95,27 @@ export class Connection extends Commands implements IRedisClient {
     this.status = 'connecting';
     this.#client.on('error', this.#onError).on('close', this.#onClose).on('connect', this.#onConnect);
     await this.#untilAnswered('PING');
-    if (this.#name !== undefined && !signal.aborted) await this.clientSetName(this.#name);
+    if (!signal.aborted) await this.#sendName(this.#client);
     if (signal.aborted) throw closedError();
     this.status = 'ready';
     this.emit('ready');
   }
 
+  async #sendName(client: Client): Promise<void> {
+    const primaries = client.nodes().filter(({ role }) => role === 'primary');
+    // A node that is away is not waited for.
+    const named = primaries.map(({ address, connected }) => ({ connected, done: this.#onConnect({ address }) }));
+    await Promise.all(named.filter(({ connected }) => connected).map(({ done }) => done));
+  }
+
   async #untilAnswered(command: string): Promise<string | ReplyError> {
     const { client } = this;
     const { signal } = this.#life;
-    const attempt = (): Promise<string | ReplyError> =>
-      client
-        .call<string>(command)
-        .catch((error: unknown) => (error instanceof ReplyError ? error : Promise.reject(error)));
     // BullMQ cannot close what has not started, so closing the user's client is the way out.
     const giveUp = (): void => this.disconnect();
     this.#origin.on('close', giveUp);
     try {
-      return await persist(attempt, this.#onError, signal);
+      return await persist(() => client.call<string>(command), this.#onError, signal);
     } catch {
       if (!signal.aborted) this.disconnect();
       throw closedError();

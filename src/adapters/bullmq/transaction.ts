@@ -56,7 +56,7 @@ export class Transaction implements IRedisTransaction {
     try {
       return (await this.batch.exec()).map((reply) => [null, reply]);
     } catch (error) {
-      if (!(error instanceof BatchError)) rethrow(error);
+      if (!(error instanceof BatchError)) return rethrow(error);
       return error.results.map((part) =>
         part.status === 'fulfilled' ? [null, part.value] : [forBullmq(part.reason), null],
       );

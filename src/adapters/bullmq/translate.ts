@@ -1,21 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isBytes } from '../../config/checks.js';
 import { ClosedError, ConnectionError, ReplyError, RoutingError, SlotwiseError, TimeoutError } from '../../errors.js';
 import type { Argument, Key } from '../../index.js';
+
+const FAILURE_PAUSE_MS = 50;
 
 /** BullMQ knows by these exact words that it should stop quietly. */
 export function closedError(cause?: SlotwiseError): ClosedError {
   return new ClosedError('Connection is closed.', { ...cause, cause });
 }
 
-/** Rethrows an error in the form in which BullMQ tells an outage, which it waits out, from a failed job. */
-export function rethrow(error: unknown): never {
-  throw forBullmq(error);
+/** BullMQ tells an outage, which it waits out, from a failed job by this code. */
+export function outageError(cause: SlotwiseError, message = cause.message): SlotwiseError {
+  return new SlotwiseError('ECONNREFUSED', message, { ...cause, cause });
+}
+
+/**
+ * Rethrows an error in BullMQ's form. After any failure but an outage a worker tries again at once, so one that needs
+ * no I/O, such as a full queue, would freeze the process if it came without a pause.
+ */
+export async function rethrow(error: unknown): Promise<never> {
+  const translated = forBullmq(error);
+  if (translated === error) await sleep(FAILURE_PAUSE_MS);
+  throw translated;
 }
 
 export function forBullmq(error: unknown): Error {
   if (error instanceof ClosedError) return closedError(error);
   if (error instanceof ConnectionError || error instanceof TimeoutError || error instanceof RoutingError) {
-    return new SlotwiseError('ECONNREFUSED', error.message, { ...error, cause: error });
+    return outageError(error);
   }
   // Some managed servers have no CLIENT, which BullMQ puts up with when the name is in lower case.
   if (error instanceof ReplyError && /unknown command ['`]CLIENT/.test(error.message)) {

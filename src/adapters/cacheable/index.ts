@@ -11,7 +11,7 @@ import {
 import { parseDuration } from '../../config/duration.js';
 import { AbortError, ArgumentError, ConfigError, SlotwiseError } from '../../errors.js';
 import type { Argument, Client, Duration } from '../../index.js';
-import { type AnyClient, deleteUnder, type ErrorHandler, plainView, reporter } from '../shared.js';
+import { type AnyClient, deleteIn, type ErrorHandler, plainView, reporter } from '../shared.js';
 import { claim, newLease, payloadOf, prefixFor, redeem, valueEntry } from './entries.js';
 
 /** Turns values into what is stored, and back. */
@@ -146,7 +146,7 @@ export class Cacheable<Value, Id extends CacheKey = CacheKey> {
   /** Removes every entry, by scanning every shard. */
   async clear(): Promise<void> {
     this.#loads.clear();
-    await deleteUnder(this.#client, this.#prefix);
+    await deleteIn(this.#client, { prefix: this.#prefix });
   }
 
   // Another lease means that the entry was invalidated since the running load began.

@@ -1,8 +1,8 @@
 import { type SessionData, Store } from 'express-session';
-import { flag, group, satisfying, text } from '../../config/checks.js';
+import { type Check, group, satisfying, text, wholeNumber } from '../../config/checks.js';
 import { ConfigError, SlotwiseError } from '../../errors.js';
 import type { Client } from '../../index.js';
-import { type AnyClient, deleteUnder, entriesUnder, keysUnder, plainView } from '../shared.js';
+import { type AnyClient, deleteIn, entriesIn, type KeyRange, keysIn, plainView } from '../shared.js';
 
 /** Turns sessions into text and back. */
 export interface SessionSerializer {
@@ -21,6 +21,8 @@ export interface SessionStoreOptions {
   disableTTL?: boolean | undefined;
   /** Leaves a session's expiry as it is when a request does not change the session. */
   disableTouch?: boolean | undefined;
+  /** How many keys each step of a scan looks at, in `all`, `ids`, `length` and `clear`. Default 250. */
+  scanCount?: number | undefined;
   /** Default `JSON`. */
   serializer?: SessionSerializer | undefined;
 }
@@ -28,28 +30,39 @@ export interface SessionStoreOptions {
 /** Node's usual callback. A method that is given one passes its error there, and does not reject. */
 export type SessionCallback<T = void> = (error: unknown, result?: T) => void;
 
-const checkOptions = group(
-  {
-    client: (client) => plainView(client as AnyClient, 'SessionStore'),
-    prefix: text,
-    ttl: satisfying<NonNullable<SessionStoreOptions['ttl']>>(
-      (ttl) => typeof ttl === 'function' || (Number.isFinite(ttl) && Number(ttl) > 0),
+/** As in connect-redis, 0, false and null stand for the default, and a number may be text from the environment. */
+function lenient<T>(check: Check<T>): Check<T | undefined> {
+  return (value, name) => {
+    const given = typeof value === 'string' && Number(value) > 0 ? Number(value) : value;
+    return given ? check(given, name) : undefined;
+  };
+}
+
+const checkOptions = group({
+  client: (client) => plainView(client as AnyClient, 'SessionStore'),
+  prefix: (value, name) => (value === null ? undefined : text(value, name)),
+  ttl: lenient(
+    satisfying<NonNullable<SessionStoreOptions['ttl']>>(
+      (ttl) => typeof ttl === 'function' || (typeof ttl === 'number' && ttl > 0),
       'a number of seconds above 0, or a function',
     ),
-    disableTTL: flag,
-    disableTouch: flag,
-    serializer: satisfying<SessionSerializer>((value) => {
+  ),
+  disableTTL: Boolean,
+  disableTouch: Boolean,
+  scanCount: lenient(wholeNumber(1)),
+  serializer: lenient(
+    satisfying<SessionSerializer>((value) => {
       const { parse, stringify } = Object(value) as Partial<SessionSerializer>;
       return typeof parse === 'function' && typeof stringify === 'function';
     }, 'an object with parse and stringify'),
-  },
-  { scanCount: 'Leave it out: scans choose their own step.' },
-);
+  ),
+});
 
 /** An express-session store that reads and writes the entries of connect-redis. It never closes the client. */
 export class SessionStore extends Store {
   readonly #client: Client;
   readonly #prefix: string;
+  readonly #range: KeyRange;
   readonly #ttl: NonNullable<SessionStoreOptions['ttl']>;
   readonly #expires: boolean;
   readonly #touches: boolean;
@@ -57,11 +70,12 @@ export class SessionStore extends Store {
 
   constructor(options: SessionStoreOptions) {
     super();
-    const { client, prefix, ttl, disableTTL, disableTouch, serializer } = checkOptions(options, '');
+    const { client, prefix, ttl, disableTTL, disableTouch, scanCount, serializer } = checkOptions(options, '');
     if (client === undefined) throw new ConfigError('SessionStore needs a client: new SessionStore({ client }).');
     // A login or a logout must show in the very next request, whichever process serves it.
     this.#client = client.withOptions({ readFrom: 'primary', cache: false, idempotent: true });
     this.#prefix = prefix ?? 'sess:';
+    this.#range = { prefix: this.#prefix, count: scanCount };
     this.#ttl = ttl ?? 86_400;
     this.#expires = !disableTTL;
     this.#touches = !disableTTL && !disableTouch;
@@ -100,14 +114,14 @@ export class SessionStore extends Store {
 
   /** Deletes every session, on every shard. */
   override clear(callback?: SessionCallback): Promise<void> {
-    return answer(callback, () => deleteUnder(this.#client, this.#prefix));
+    return answer(callback, () => deleteIn(this.#client, this.#range));
   }
 
   /** The ids of all sessions. */
   ids(callback?: SessionCallback<string[]>): Promise<string[]> {
     return answer(callback, async () => {
       const ids = new Set<string>();
-      for await (const key of keysUnder(this.#client, this.#prefix)) ids.add(key.slice(this.#prefix.length));
+      for await (const key of keysIn(this.#client, this.#range)) ids.add(key.slice(this.#prefix.length));
       return [...ids];
     });
   }
@@ -123,7 +137,7 @@ export class SessionStore extends Store {
   ): Promise<(SessionData & { id: string })[]> {
     return answer(callback, async () => {
       const sessions = [];
-      for await (const [id, stored] of entriesUnder(this.#client, this.#prefix)) {
+      for await (const [id, stored] of entriesIn(this.#client, this.#range)) {
         if (stored !== '') sessions.push(Object.assign(await this.#parse(stored), { id }));
       }
       return sessions;

@@ -1,4 +1,5 @@
 import { callable, group } from '../../config/checks.js';
+import { inNoContext } from '../../config/no-context.js';
 import { type Client, type Key, ReplyError } from '../../index.js';
 import { type AnyClient, type ErrorHandler, persist, plainView, reporter } from '../shared.js';
 
@@ -102,17 +103,16 @@ class Bridge implements SocketIoClient {
     const stop = new AbortController();
     this.#listening.set(id, [...(this.#listening.get(id) ?? []), { listener, stop }]);
     if (this.#subscriber === undefined) {
-      this.#subscriber = this.#client.duplicate().withOptions({ strings: 'buffer' }).on('error', this.#report);
+      const report = (error: Error): void => inNoContext(() => this.#report(error));
+      this.#subscriber = this.#client.duplicate().withOptions({ strings: 'buffer' }).on('error', report);
       this.#client.on('close', this.#end);
     }
     const view = this.#subscriber.withOptions({ signal: stop.signal });
-    const attempt = (): Promise<unknown> =>
-      view[verb](channel, listener).catch((error: unknown) => {
-        if (!(error instanceof ReplyError)) throw error;
-        this.#report(error);
-      });
+    // A room's messages are for all its members, and not for the request that joined it first.
+    const hear: Listener = (message, from) => inNoContext(() => listener(message, from));
     // It rejects only when the subscription is no longer wanted.
-    const confirmed: Promise<unknown> = persist(attempt, this.#report, stop.signal)
+    const confirmed: Promise<unknown> = persist(() => view[verb](channel, hear), this.#report, stop.signal)
+      .then((result) => result instanceof ReplyError && this.#report(result))
       .catch(() => {})
       .finally(() => this.#unconfirmed.delete(confirmed));
     this.#unconfirmed.add(confirmed);
