@@ -1,9 +1,7 @@
 import { emitWarning } from 'node:process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isPassing } from '../connection/passing.js';
-import { AbortError, ArgumentError, ClosedError, ReplyError, toError } from '../errors.js';
+import { AbortError, ArgumentError, ClosedError, toError } from '../errors.js';
 import type { Client } from '../index.js';
-import { ErrorFrame } from '../protocol/reply.js';
 
 /**
  * A client or a view, whatever its reply types.
@@ -83,21 +81,13 @@ export async function deleteIn(client: AnyClient, range: KeyRange): Promise<void
   for await (const keys of inBatches(keysIn(client, range))) await repeatable.unlink(keys);
 }
 
-/**
- * Repeats `attempt` through outages and through replies that say "not now", such as BUSY. Gives its result, or the
- * server's lasting refusal. It rejects only when the client is closed or a signal fires.
- */
-export async function persist<T>(
-  attempt: () => Promise<T>,
-  report: ErrorHandler,
-  signal: AbortSignal,
-): Promise<T | ReplyError> {
+/** Repeats `attempt` until it succeeds. It rejects only when the client is closed or a signal fires. */
+export async function persist<T>(attempt: () => Promise<T>, report: ErrorHandler, signal: AbortSignal): Promise<T> {
   for (;;) {
     try {
       return await attempt();
     } catch (error) {
       if (error instanceof ClosedError || error instanceof AbortError || signal.aborted) throw error;
-      if (error instanceof ReplyError && !isPassing(new ErrorFrame(error.serverMessage))) return error;
       report(toError(error));
       await sleep(RETRY_PAUSE_MS, undefined, { signal });
     }

@@ -4,7 +4,7 @@ import { afterEach, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { createClient, type Client } from 'slotwise';
 import { bullmqConnection } from 'slotwise/bullmq';
 import { startServer } from 'slotwise/testing';
-import { callsOf, keepBusy, open, PATIENT, temporary } from '../support/faults.js';
+import { callsOf, keepBusy, open, PATIENT, temporary, untilBlockedOn } from '../support/faults.js';
 import { startProxy } from '../support/proxy.js';
 import { collect, gate, numbered, throughFailover, withReplicas } from './support.js';
 
@@ -318,11 +318,26 @@ it('keeps the event loop turning when a worker can never succeed', async () => {
   await refused.close();
 });
 
+it('needs no further connection once it is ready', async () => {
+  const server = await temporary(startServer());
+  const proxy = await temporary(startProxy(server.node));
+  const bull = kit(await open({ host: proxy.host, port: proxy.port }, PATIENT));
+  const [queue, events, worker] = [bull.queue(), bull.newEvents(), bull.worker(async () => 'done', { autorun: false })];
+  await Promise.all([queue, events, worker].map((item) => item.waitUntilReady()));
+  proxy.refuse();
+  const { connections } = proxy;
+  const running = worker.run();
+  await untilBlockedOn(server.node, 2);
+  expect(await (await queue.add('job', {})).waitUntilFinished(events)).toBe('done');
+  expect(proxy.connections).toBe(connections);
+  await Promise.all([bull.close(), running]);
+});
+
 it('misses no event between being ready and blocking, and replays none from before', async () => {
   const server = await temporary(startServer());
   const proxy = await temporary(startProxy(server.node));
   const near = kit(await open(server.options, PATIENT));
-  const far = kit(await open({ host: proxy.host, port: proxy.port }, PATIENT));
+  const far = kit(await open({ host: proxy.host, port: proxy.port }, PATIENT, { pool: { maxIdle: 0 } }));
   const queue = near.queue();
   await queue.add('before', {});
   const added: string[] = [];

@@ -8,6 +8,7 @@ import { createClient, type Client } from 'slotwise';
 import { socketIoClient } from 'slotwise/socket-io';
 import { startServer } from 'slotwise/testing';
 import { keepBusy, open, PATIENT, temporary } from '../support/faults.js';
+import { startProxy } from '../support/proxy.js';
 import { numbered, throughFailover, withReplicas } from './support.js';
 
 const ADAPTERS = Object.entries({ classic: createAdapter, sharded: createShardedAdapter });
@@ -122,14 +123,15 @@ it.each(ADAPTERS)('serves local browsers while Redis is down, and subscribes whe
 
 it('subscribes once a busy server is free', async () => {
   const server = await temporary(startServer());
-  const redis = await open(server.options, PATIENT);
-  const [onError, listener] = [vi.fn(), vi.fn()];
-  const bridge: any = socketIoClient(redis, { onError });
+  const proxy = await temporary(startProxy(server.node));
+  const redis = await open({ host: proxy.host, port: proxy.port }, PATIENT);
+  const listener = vi.fn();
+  const bridge: any = socketIoClient(redis, { onError: () => {} });
   bridge.subscribe(['first'], listener);
   await bridge.ready();
   const release = await keepBusy(server.node);
   bridge.subscribe(['second'], listener);
-  await expect.poll(() => onError.mock.calls.length).toBeGreaterThan(0);
+  await expect.poll(() => proxy.links.at(-1)!.received.toString()).toContain('-BUSY');
   await release();
   await bridge.ready();
   expect(await redis.publish('second', 'hello')).toBe(1);

@@ -1,10 +1,18 @@
 import type { IRedisClient } from 'bullmq';
 import { inNoContext } from '../../config/no-context.js';
-import { type Client, type ReplyError } from '../../index.js';
+import { type Client, ReplyError } from '../../index.js';
 import { persist } from '../shared.js';
 import { Commands } from './commands.js';
 import type { Scripts } from './scripts.js';
 import { closedError, outageError } from './translate.js';
+
+// Waiting does not cure these. Any other error, such as BUSY, is waited out, since BullMQ never tries to start twice.
+const LASTING_REFUSAL = /^(NOPERM|MISCONF)|unknown command|unsupported|not (allowed|supported|available)|disabled/i;
+
+function keepLastingRefusal(error: unknown): ReplyError {
+  if (error instanceof ReplyError && LASTING_REFUSAL.test(error.serverMessage)) return error;
+  throw error;
+}
 
 /**
  * One of BullMQ's connections. The first borrows the user's client. Each duplicate, which BullMQ makes in order
@@ -95,10 +103,19 @@ export class Connection extends Commands implements IRedisClient {
     this.status = 'connecting';
     this.#client.on('error', this.#onError).on('close', this.#onClose).on('connect', this.#onConnect);
     await this.#untilAnswered('PING');
-    if (!signal.aborted) await this.#sendName(this.#client);
+    if (!signal.aborted) await Promise.all([this.#sendName(this.#client), this.#prepareToBlock()]);
     if (signal.aborted) throw closedError();
     this.status = 'ready';
     this.emit('ready');
+  }
+
+  /**
+   * A brief block leaves a connection in the pool, so that the first real one need not dial: BullMQ allows it only a
+   * second more than its block time. On a cluster, nothing tells yet which node that will be.
+   */
+  async #prepareToBlock(): Promise<void> {
+    if (this.#borrows || this.isCluster) return;
+    await this.#client.call('XREAD', 'BLOCK', 1, 'STREAMS', 'bull:slotwise:none', '$').catch(() => {});
   }
 
   async #sendName(client: Client): Promise<void> {
@@ -115,7 +132,7 @@ export class Connection extends Commands implements IRedisClient {
     const giveUp = (): void => this.disconnect();
     this.#origin.on('close', giveUp);
     try {
-      return await persist(() => client.call<string>(command), this.#onError, signal);
+      return await persist(() => client.call<string>(command).catch(keepLastingRefusal), this.#onError, signal);
     } catch {
       if (!signal.aborted) this.disconnect();
       throw closedError();

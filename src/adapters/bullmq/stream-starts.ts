@@ -2,7 +2,7 @@ import { type Client, ReplyError } from '../../index.js';
 
 /**
  * Turns XREAD's `$`, "from now on", into an id. The server would take it for the moment when the read arrives, which
- * is after a connection has been dialled to block on, and again after each outage, so entries would be missed.
+ * may be after a connection has been dialled, and again after each outage, so entries would be missed.
  */
 export class StreamStarts {
   readonly #byKey = new Map<string, string>();

@@ -110,9 +110,13 @@ class Bridge implements SocketIoClient {
     const view = this.#subscriber.withOptions({ signal: stop.signal });
     // A room's messages are for all its members, and not for the request that joined it first.
     const hear: Listener = (message, from) => inNoContext(() => listener(message, from));
+    const attempt = (): Promise<unknown> =>
+      view[verb](channel, hear).catch((error: unknown) => {
+        if (!(error instanceof ReplyError)) throw error;
+        this.#report(error);
+      });
     // It rejects only when the subscription is no longer wanted.
-    const confirmed: Promise<unknown> = persist(() => view[verb](channel, hear), this.#report, stop.signal)
-      .then((result) => result instanceof ReplyError && this.#report(result))
+    const confirmed: Promise<unknown> = persist(attempt, this.#report, stop.signal)
       .catch(() => {})
       .finally(() => this.#unconfirmed.delete(confirmed));
     this.#unconfirmed.add(confirmed);
