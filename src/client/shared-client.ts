@@ -15,7 +15,6 @@ import { Dispatcher } from './dispatch/dispatcher.js';
 import { type CallProcedure, taskProcedure } from './dispatch/procedures.js';
 import { type ClientEvents, Events, type NodeInfo } from './events.js';
 import type { View } from './view.js';
-import { inOwnContext } from '../config/context.js';
 import { permissionError } from '../connection/handshake.js';
 
 /** Something that holds connections of its own, and must follow the topology and end with the client. */
@@ -35,7 +34,6 @@ export class SharedClient implements DirectoryListener {
   readonly counts = { redirects: 0, disconnects: 0 };
   private readonly source: DiagnosticsSource;
   private readonly supervisor: Supervisor;
-  private readonly publish = inOwnContext(publish);
   private readonly denials = new Set<string>();
   private discovering = false;
   private cancelRetry: Cancel | undefined = undefined;
@@ -183,7 +181,7 @@ export class SharedClient implements DirectoryListener {
 
   private announce<Name extends Parameters<typeof publish>[0]>(name: Name, event: ClientEvents[Name]): void {
     this.events.emit(name, event);
-    this.publish(name, event, this.source);
+    publish(name, event, this.source);
   }
 
   private abandon(requests: Request[]): void {
