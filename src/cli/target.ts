@@ -3,6 +3,7 @@ import { readCertificates } from '../config/secret-files.js';
 import { parseUrl } from '../config/url.js';
 import { type Client, type ClientOptions, connect, type TlsOptions } from '../index.js';
 import { type Arguments, misuse } from './arguments.js';
+import { askPassword } from './password.js';
 import type { Terminal } from './output/terminal.js';
 
 function defined<T extends object>(options: T): T {
@@ -27,7 +28,8 @@ function unpackUrl({ url, ...rest }: ClientOptions, hasPassword: boolean): Clien
 
 async function address(args: Arguments, env: Record<string, string | undefined>): Promise<ClientOptions | undefined> {
   const way = args.oneOf('url', 'config', 'socket', args.has('host') ? 'host' : 'port');
-  if (args.has('profile') && way !== 'config') misuse('--profile needs --config.');
+  for (const name of ['profile', 'ignore-unknown-keys', 'ignore-unread-sources'])
+    if (args.has(name) && way !== 'config') misuse(`--${name} needs --config.`);
   if (way === undefined) return env.SLOTWISE_URL ? { url: env.SLOTWISE_URL } : undefined;
   // An unset shell variable must not turn into some other server.
   const value = args.text(way) || misuse(`--${way} is empty.`);
@@ -35,7 +37,12 @@ async function address(args: Arguments, env: Record<string, string | undefined>)
   if (way === 'socket') return { path: value };
   if (way === 'config') {
     const { loadSpring } = await import('../spring/index.js');
-    return loadSpring(value, { env, profiles: args.has('profile') ? args.all('profile') : undefined });
+    return loadSpring(value, {
+      env,
+      profiles: args.has('profile') ? args.all('profile') : undefined,
+      ignoreUnknownKeys: args.has('ignore-unknown-keys'),
+      ignoreUnreadSources: args.has('ignore-unread-sources'),
+    });
   }
   const port = args.text('port');
   return { host: args.text('host') ?? '127.0.0.1', port: port === undefined ? undefined : parsePort(port, '--port') };
@@ -60,12 +67,15 @@ export async function targetOf(args: Arguments, terminal: Terminal, needsAddress
   if (given === undefined && needsAddress) {
     misuse('Say where to connect, with -u URL, -h HOST -p PORT, -s SOCKET, --config FILE or SLOTWISE_URL.');
   }
-  const base = unpackUrl(given ?? {}, Boolean(args.text('pass') ?? env.REDISCLI_AUTH));
+  const protocol = args.oneOf('resp2', 'resp3');
+  const password = args.has('askpass') ? await askPassword(terminal) : args.text('pass');
+  const base = unpackUrl(given ?? {}, Boolean(password ?? env.REDISCLI_AUTH));
   return {
     ...base,
     ...defined({
       username: args.text('user'),
-      password: args.text('pass') ?? base.password ?? (env.REDISCLI_AUTH || undefined),
+      protocol: protocol && ({ resp2: 2, resp3: 3 } as const)[protocol],
+      password: password ?? base.password ?? (env.REDISCLI_AUTH || undefined),
       database: args.integer('db', 0),
       timeout: args.duration('timeout'),
       tls: await tlsOf(args, base.tls),

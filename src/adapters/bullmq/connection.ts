@@ -1,9 +1,18 @@
 import type { IRedisClient } from 'bullmq';
+import { inNoContext } from '../../config/no-context.js';
 import { type Client, ReplyError } from '../../index.js';
 import { persist } from '../shared.js';
 import { Commands } from './commands.js';
 import type { Scripts } from './scripts.js';
-import { closedError } from './translate.js';
+import { closedError, outageError } from './translate.js';
+
+// Waiting does not cure these. Any other error, such as BUSY, is waited out, since BullMQ never tries to start twice.
+const LASTING_REFUSAL = /^(NOPERM|MISCONF)|unknown command|unsupported|not (allowed|supported|available)|disabled/i;
+
+function keepLastingRefusal(error: unknown): ReplyError {
+  if (error instanceof ReplyError && LASTING_REFUSAL.test(error.serverMessage)) return error;
+  throw error;
+}
 
 /**
  * One of BullMQ's connections. The first borrows the user's client. Each duplicate, which BullMQ makes in order
@@ -36,6 +45,11 @@ export class Connection extends Commands implements IRedisClient {
     return this.#client;
   }
 
+  /** Every queue on the connection listens, whichever request made it or caused the event. */
+  override emit(event: string | symbol, ...args: unknown[]): boolean {
+    return inNoContext(() => super.emit(event, ...args));
+  }
+
   connect(): Promise<void> {
     if (this.status === 'end') {
       this.#life = new AbortController();
@@ -66,16 +80,17 @@ export class Connection extends Commands implements IRedisClient {
   }
 
   /** BullMQ asks once, as it starts, and would never recover from an outage at that moment. */
-  info(): Promise<string> {
-    return this.#untilAnswered('INFO').then((reply) => (reply instanceof Error ? Promise.reject(reply) : reply));
+  async info(): Promise<string> {
+    const reply = await this.#untilAnswered('INFO');
+    if (typeof reply === 'string') return reply;
+    // BullMQ keeps this rejection. Unless it looks like an outage, a worker meets it again and again with no pause.
+    throw outageError(reply, `BullMQ cannot start: allow INFO, or set its skipVersionCheck option. ${reply.message}`);
   }
 
+  /** Queue events start to listen after this, when they already count as ready, so it waits for no reply. */
   async clientSetName(name: string): Promise<void> {
     this.#name = name;
-    const primaries = this.client.nodes().filter(({ role }) => role === 'primary');
-    // A node that is away is not waited for.
-    const named = primaries.map(({ address, connected }) => ({ connected, done: this.#onConnect({ address }) }));
-    await Promise.all(named.filter(({ connected }) => connected).map(({ done }) => done));
+    void this.#sendName(this.client);
   }
 
   nodes(): Connection[] {
@@ -88,24 +103,36 @@ export class Connection extends Commands implements IRedisClient {
     this.status = 'connecting';
     this.#client.on('error', this.#onError).on('close', this.#onClose).on('connect', this.#onConnect);
     await this.#untilAnswered('PING');
-    if (this.#name !== undefined && !signal.aborted) await this.clientSetName(this.#name);
+    if (!signal.aborted) await Promise.all([this.#sendName(this.#client), this.#prepareToBlock()]);
     if (signal.aborted) throw closedError();
     this.status = 'ready';
     this.emit('ready');
   }
 
+  /**
+   * A brief block leaves a connection in the pool, so that the first real one need not dial: BullMQ allows it only a
+   * second more than its block time. On a cluster, nothing tells yet which node that will be.
+   */
+  async #prepareToBlock(): Promise<void> {
+    if (this.#borrows || this.isCluster) return;
+    await this.#client.call('XREAD', 'BLOCK', 1, 'STREAMS', 'bull:slotwise:none', '$').catch(() => {});
+  }
+
+  async #sendName(client: Client): Promise<void> {
+    const primaries = client.nodes().filter(({ role }) => role === 'primary');
+    // A node that is away is not waited for.
+    const named = primaries.map(({ address, connected }) => ({ connected, done: this.#onConnect({ address }) }));
+    await Promise.all(named.filter(({ connected }) => connected).map(({ done }) => done));
+  }
+
   async #untilAnswered(command: string): Promise<string | ReplyError> {
     const { client } = this;
     const { signal } = this.#life;
-    const attempt = (): Promise<string | ReplyError> =>
-      client
-        .call<string>(command)
-        .catch((error: unknown) => (error instanceof ReplyError ? error : Promise.reject(error)));
     // BullMQ cannot close what has not started, so closing the user's client is the way out.
     const giveUp = (): void => this.disconnect();
     this.#origin.on('close', giveUp);
     try {
-      return await persist(attempt, this.#onError, signal);
+      return await persist(() => client.call<string>(command).catch(keepLastingRefusal), this.#onError, signal);
     } catch {
       if (!signal.aborted) this.disconnect();
       throw closedError();

@@ -1,5 +1,5 @@
 import type { NodeResult } from '../../admin/index.js';
-import type { Reply } from '../../index.js';
+import { ArgumentError, type Reply } from '../../index.js';
 import type { Arguments } from '../arguments.js';
 import { headOf } from '../shell/node-commands.js';
 import type { Terminal } from './terminal.js';
@@ -14,6 +14,8 @@ export class NodeReplies {
 
 export type Answer = Reply | NodeReplies;
 
+const ITEM_BYTES = 100;
+
 /** Commands whose reply is a report for people. */
 const REPORTS =
   /^(INFO|LOLWUT|CLUSTER (INFO|NODES)|CLIENT (INFO|LIST)|MEMORY (DOCTOR|MALLOC-STATS)|LATENCY (DOCTOR|GRAPH))\b/;
@@ -23,8 +25,21 @@ export function formatOf(args: Arguments, terminal: Terminal): Format {
   return chosen === 'no-raw' ? 'human' : chosen;
 }
 
+/** A script can nest its reply deeper than the call stack goes. */
 function leaves(reply: Reply): Reply[] {
-  return Array.isArray(reply) ? reply.flatMap(leaves) : [reply];
+  const found: Reply[] = [];
+  for (const left = [reply]; left.length > 0;) {
+    const next = left.pop() as Reply;
+    if (!Array.isArray(next)) found.push(next);
+    else for (let at = next.length - 1; at >= 0; at--) left.push(next[at] as Reply);
+  }
+  return found;
+}
+
+/** About how many bytes of memory an answer takes. */
+export function sizeOf(answer: Answer): number {
+  const items = leaves(answer instanceof NodeReplies ? answer.results.map(({ value }) => value ?? null) : answer);
+  return items.reduce<number>((sum, item) => sum + ITEM_BYTES + ((item as Buffer | null)?.length ?? 0), 0);
 }
 
 /** The failures inside an answer: of single nodes, or of commands in a transaction. */
@@ -60,6 +75,15 @@ export class Printer {
   ) {}
 
   print(answer: Answer, command: readonly Buffer[] = []): Promise<void> {
+    try {
+      return this.write(answer, command);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new ArgumentError('A reply is too long or too deeply nested for this format. Use --raw.', { cause: error });
+    }
+  }
+
+  private write(answer: Answer, command: readonly Buffer[]): Promise<void> {
     const { format, terminal } = this;
     if (format === 'json')
       return terminal.print(toJson(answer instanceof NodeReplies ? answer.results : jsonOf(answer)));
@@ -105,6 +129,7 @@ export class Printer {
 
   private lines(values: (Buffer | string)[]): Buffer | string {
     if (this.terminal.isTerminal) return values.map((value) => escapeLines(decode(value))).join('\n');
+    if (values.length === 1) return values[0]!;
     return Buffer.concat(values.flatMap((value, at) => [Buffer.from(at === 0 ? '' : '\n'), Buffer.from(value)]));
   }
 }
