@@ -34,11 +34,13 @@ function readOnlyIsExplained(evidence: Evidence, call: Call): boolean {
   if (call.operation === 'script-publish' && attempts.some(({ tookEffect }) => tookEffect)) return true;
   // "A client that was pointed at a replica from the start gets READONLY at once."
   const { history } = evidence;
-  const metPrimary = history.traffic.exchanges.some(
-    ({ connection, reply, readAt }) =>
-      connection.client === call.client && readAt < call.calledAt && /"master"/.test(JSON.stringify(reply)),
-  );
-  return history.setup.topology === 'endpoint' && !metPrimary && attempts.length > 0;
+  const usedPrimary = (earlier: Call): boolean =>
+    earlier.client === call.client &&
+    earlier.settledAt < call.calledAt &&
+    earlier.block === 0 &&
+    earlier.operation !== 'watch' &&
+    evidence.sourcesOf(earlier).some(({ ranReadOnly }) => !ranReadOnly);
+  return history.setup.topology === 'endpoint' && !history.calls.some(usedPrimary);
 }
 
 function isExplained(evidence: Evidence, call: Call): boolean {
