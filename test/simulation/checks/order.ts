@@ -18,8 +18,16 @@ function mayOvertake(evidence: Evidence, first: Call, later: Exchange): boolean 
     // A transaction with keys on both sides of a move gets ASK where one command would get TRYAGAIN.
     if (code === 'LOADING' || code === 'TRYAGAIN' || (code === 'ASK' && first.operation === 'transaction')) return true;
     // The reason for the refusal ended between the two.
-    const gained = (code === 'MOVED' || code === 'READONLY') && later.gains > attempt.gains;
-    return (code === 'CLUSTERDOWN' || gained) && !later.ranReadOnly;
+    const ended = ({ ranReadOnly, gains }: Exchange): boolean =>
+      !ranReadOnly && (code === 'CLUSTERDOWN' || ((code === 'MOVED' || code === 'READONLY') && gains > attempt.gains));
+    // Once a write behind it has been accepted in that way, a read cannot be asked again without overtaking in turn.
+    const acceptedBehind = (each: Exchange): boolean =>
+      each.connection === later.connection &&
+      each.writtenAt > later.writtenAt &&
+      each.writtenAt < attempt.readAt &&
+      each.tookEffect &&
+      ended(each);
+    return ended(later) || evidence.history.traffic.exchanges.some(acceptedBehind);
   });
 }
 
