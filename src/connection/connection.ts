@@ -91,6 +91,10 @@ export class Connection implements ReplyListener, Watched, Witness {
     return this.liveness.silent;
   }
 
+  get remoteAddress(): string | undefined {
+    return this.socket?.remoteAddress;
+  }
+
   get heard(): boolean {
     return (this.socket?.bytesRead ?? 0) > 0;
   }

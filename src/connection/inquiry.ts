@@ -20,6 +20,8 @@ export interface Witness {
   readonly unreachable: boolean;
   /** The server has sent it something. */
   readonly heard: boolean;
+  readonly remoteAddress: string | undefined;
+  readonly greeting: { readonly clientId: number | undefined } | undefined;
   ask(...args: Argument[]): Promise<Frame>;
 }
 
@@ -27,23 +29,42 @@ export interface Witness {
 export interface Subject {
   readonly clientId: number | undefined;
   readonly greetedAt: number;
+  readonly remoteAddress: string | undefined;
+  /** Its `serverAddressIn`, where that has been asked. */
+  readonly listedAt: string | undefined;
   /** Set while it is blocked: when the server must last have heard from it. */
   readonly nudgedAt: number | undefined;
 }
 
 export async function inquire(witness: Witness, subject: Subject): Promise<Evidence> {
   const askedAt = platform.now();
-  let reply: Frame;
   try {
-    reply = await (subject.clientId === undefined
-      ? witness.ask('PING')
-      : witness.ask('CLIENT', 'LIST', 'ID', subject.clientId));
+    const entry =
+      subject.clientId === undefined ? undefined : await witness.ask('CLIENT', 'LIST', 'ID', subject.clientId);
+    // A permission is checked before the server's state, so a refusal may hide that it is busy.
+    if (typeof entry !== 'string') return isPassing(entry) || isPassing(await witness.ask('PING')) ? 'busy' : 'untold';
+    const evidence = judge(entry, subject, askedAt);
+    return evidence !== 'working' && (await isElsewhere(witness, subject)) ? 'untold' : evidence;
   } catch (error) {
     const stalled = !witness.unreachable && (!witness.heard || /no answer|BUSY/.test(toError(error).message));
     return stalled ? 'busy' : 'untold';
   }
-  if (isPassing(reply)) return 'busy';
-  return typeof reply === 'string' && subject.clientId !== undefined ? judge(reply, subject, askedAt) : 'untold';
+}
+
+/** One name or balancer can lead to several servers, and another one's list says nothing of the connection. */
+async function isElsewhere(witness: Witness, { remoteAddress, listedAt }: Subject): Promise<boolean> {
+  if (witness.remoteAddress !== remoteAddress) return true;
+  const id = witness.greeting?.clientId;
+  return (
+    listedAt !== undefined &&
+    id !== undefined &&
+    serverAddressIn(await witness.ask('CLIENT', 'LIST', 'ID', id)) !== listedAt
+  );
+}
+
+/** The address at which the server has accepted the connection of this entry of CLIENT LIST. */
+export function serverAddressIn(entry: Frame): string | undefined {
+  return / laddr=(\S+)/.exec(String(entry))?.[1];
 }
 
 function judge(line: string, { greetedAt, nudgedAt }: Subject, askedAt: number): Evidence {

@@ -15,6 +15,7 @@ const FRESH_FOR_MS = 1500;
 /** What liveness needs of its connection. */
 export interface Watched {
   readonly pipeliner: Pipeliner;
+  readonly remoteAddress: string | undefined;
   /** Sends a harmless command at once, and resolves with any answer. */
   probe(): Promise<unknown>;
   /** Another connection to the server that is up anyway, if there is one. */
@@ -38,6 +39,8 @@ export class Liveness {
   latency = 0;
   /** The longest that the server holds the blocking command in flight, where its sender has seen to that. */
   longestBlock = Infinity;
+  /** Where the server has accepted it, by its own word. */
+  listedAt: string | undefined = undefined;
   /** False on a witness. */
   inquires = true;
   private clientId: number | undefined = undefined;
@@ -150,8 +153,9 @@ export class Liveness {
   }
 
   private async investigate(blocked: boolean): Promise<void> {
-    const { signs, clientId, greetedAt } = this;
-    const subject = { clientId, greetedAt, nudgedAt: blocked ? this.nudgedAt : undefined };
+    const { signs, clientId, greetedAt, listedAt } = this;
+    const { remoteAddress } = this.connection;
+    const subject = { clientId, greetedAt, remoteAddress, listedAt, nudgedAt: blocked ? this.nudgedAt : undefined };
     this.inquiring = true;
     // A neighbour saves a dial, but may lead to another server. Only a new connection can speak against this one.
     const neighbour = blocked && this.doubtedMs === undefined ? this.connection.neighbour() : undefined;
@@ -186,14 +190,15 @@ export class Liveness {
     const awaited = this.connection.pipeliner.inFlight.toArray().filter(({ patience }) => patience > 0);
     // A block that has outlasted its time, on a server that answers others, is proof enough.
     if (evidence === 'untold' && !(awaited[0]?.blocks === true && this.witness?.heard === true)) {
-      // Without proof, only a read that has not been repeated yet may be cut short, halfway to its deadline.
-      const over = awaited.every(
-        ({ retryable, inDoubt, patience }) => retryable && !inDoubt && this.quietMs > patience / 2,
-      );
-      if (awaited.length === 0 ? this.overdue : over)
-        this.connection.onLost(`it was silent for ${this.quietMs} ms`, false);
-    } else if (evidence === 'gone') this.connection.onLost('the server no longer has it', true);
-    else if (awaited.every(({ retryable }) => retryable) || doubtedFor > Math.max(this.timeout / 2, LEAST_PATIENCE_MS))
-      this.connection.onLost('it was silent while the server had nothing to do for it', true);
+      const over = awaited.length === 0 ? this.overdue : awaited.every(({ patience }) => this.quietMs > patience);
+      if (over) this.connection.onLost(`it was silent for ${this.quietMs} ms`, false);
+    } else if (
+      !awaited.some(({ irreplaceable }) => irreplaceable) ||
+      doubtedFor > Math.max(this.timeout / 2, LEAST_PATIENCE_MS)
+    ) {
+      const reason =
+        evidence === 'gone' ? 'the server no longer has it' : 'it was silent while the server had nothing to do for it';
+      this.connection.onLost(reason, true);
+    }
   }
 }

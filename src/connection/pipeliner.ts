@@ -17,12 +17,10 @@ export interface Expectation {
   readonly mode: number;
   /** The server may hold it back for as long as it likes. */
   readonly blocks: boolean;
-  /** For how long a caller waits for it; 0 when nobody does. */
+  /** The silence that it is worth where nothing shows the connection to be lost; 0 when nobody waits for it. */
   readonly patience: number;
-  /** Losing it does no harm, since the command can be sent again. */
-  readonly retryable: boolean;
-  /** The command has been sent before, without an answer. */
-  readonly inDoubt: boolean;
+  /** It could not be had again on another connection. */
+  readonly irreplaceable: boolean;
 }
 
 /** A command of the client's own. An error reply is an answer like any other. */
@@ -30,8 +28,7 @@ export class Question implements Expectation {
   readonly mode = 0;
   readonly blocks = false;
   readonly patience = 0;
-  readonly retryable = true;
-  readonly inDoubt = false;
+  readonly irreplaceable = false;
 
   constructor(
     readonly args: readonly Argument[],

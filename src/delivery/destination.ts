@@ -1,3 +1,4 @@
+import { serverAddressIn } from '../connection/inquiry.js';
 import { isPassing } from '../connection/passing.js';
 import { Pool } from '../connection/pool.js';
 import { QueueFullError } from '../errors.js';
@@ -78,9 +79,10 @@ export class Destination {
 
   private async prepareToBlock({ connection, framing }: Outbox): Promise<void> {
     const id = connection.greeting!.clientId;
-    if (id !== undefined && this.listsClients === undefined) {
+    if (id !== undefined && this.listsClients !== false) {
       const entry = await connection.askFirst('CLIENT', 'LIST', 'ID', id);
       if (!isPassing(entry)) this.listsClients = String(entry).includes(' qbuf=');
+      connection.liveness.listedAt = serverAddressIn(entry);
     }
     if (id === undefined || this.listsClients !== true) framing.slices = new BlockSlices(connection.liveness);
   }

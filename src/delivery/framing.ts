@@ -43,8 +43,8 @@ export class Framing {
   /** The replies so far to the oldest transaction in flight. */
   private queuedReplies: Frame[] = [];
   private readonly queued = new Question(['MULTI'], (frame) => this.queuedReplies.push(frame));
-  /** For each script that has run over this connection, the number of the last batch that held its body. */
-  private readonly scripts = new Map<string, number>();
+  /** For each script that has run over this connection, the last batch that held its body, and in which lane. */
+  private readonly scripts = new Map<string, { batch: number; lane: Request['lane'] }>();
   private batch = 0;
   /** Why the last ASKING failed, which is the real reason for the MOVED that follows it. */
   private askingRefusal: ErrorFrame | undefined = undefined;
@@ -150,8 +150,11 @@ export class Framing {
     if (sha === undefined) this.scripts.clear();
     if (sha === undefined || !this.scripts.has(sha)) return false;
     const alone = last && this.pipeliner.inFlight.isEmpty();
-    if (!alone && (this.scripts.get(sha) !== this.batch || !isLongScript(request))) {
-      this.scripts.set(sha, this.batch);
+    const body = this.scripts.get(sha)!;
+    // A body in another lane may be redirected, and so never loaded, while this lane's later commands run.
+    if (!alone && (body.batch !== this.batch || body.lane !== request.lane || !isLongScript(request))) {
+      body.batch = this.batch;
+      body.lane = request.lane;
       return false;
     }
     this.addHash(request, request);
@@ -172,7 +175,7 @@ export class Framing {
     if (forgotten) this.scripts.clear();
     else if (!refused && sha !== undefined && !this.scripts.has(sha)) {
       if (this.scripts.size >= MAX_REMEMBERED_SCRIPTS) this.scripts.clear();
-      this.scripts.set(sha, 0);
+      this.scripts.set(sha, { batch: 0, lane: undefined });
     }
     return !forgotten;
   }

@@ -152,8 +152,13 @@ export class Request implements Expectation {
     return this.rare?.blockTime !== undefined;
   }
 
+  /** A read that has not been repeated yet keeps half its time for another connection. */
   get patience(): number {
-    return this.settled ? 0 : this.view.timeout;
+    return this.settled ? 0 : this.retryable && !this.inDoubt ? this.view.timeout / 2 : Infinity;
+  }
+
+  get irreplaceable(): boolean {
+    return !this.retryable;
   }
 
   /** What few requests have. The methods below say what each part means. */

@@ -23,31 +23,44 @@ const BEFORE_RUNNING = new RegExp(
 const WRITE_REFUSED = "READONLY You can't write against a read only replica";
 const RAISED_INSIDE = / script: \S+, on @/;
 
+const STRING_OR_COMMENT = /--\[(=*)\[[^]*?\]\1\]|--.*|\[(=*)\[[^]*?\]\2\]|"(?:\\[^]|[^"\\])*"|'(?:\\[^]|[^'\\])*'/g;
+
 export function scriptWasRefused({ text }: ErrorFrame, { head, args }: Command): boolean {
+  const write = text.startsWith(WRITE_REFUSED);
+  if (!write && (!BEFORE_RUNNING.test(text) || RAISED_INSIDE.test(text))) return false;
   const words = args.map((arg) =>
-    typeof arg === 'object' ? Buffer.from(arg.length > 0 ? arg : []).toString('latin1') : String(arg),
+    typeof arg === 'object' ? Buffer.from(arg.length > 0 ? arg : []).toString() : String(arg),
   );
-  // It may be returning words that it was given.
-  const opening = text.replace(/^((?:MOVED|ASK) |\S+ \S+).*/s, '$1');
-  if (words.some((word) => word.includes(opening) && (!opening.endsWith(' ') || /\b(MOVED|ASK) ['"\d]/.test(word))))
-    return false;
-  if (!text.startsWith(WRITE_REFUSED)) return BEFORE_RUNNING.test(text) && !RAISED_INSIDE.test(text);
   const source = /^EVAL(_RO)?$/.test(head.name) ? words[0] : undefined;
+  if (!RAISED_INSIDE.test(text) && mayImitate(text, source, words)) return false;
+  if (!write) return true;
   // One that declares its flags is turned away whole. Any other runs on a replica until its first write.
   const declaresFlags = head.name.startsWith('FCALL') || source?.startsWith('#!') === true;
   return (declaresFlags && !RAISED_INSIDE.test(text)) || (source !== undefined && cannotPublish(source));
 }
 
+/** Whether it can make an error of its own, and has the words for this one in its source or its arguments. */
+function mayImitate(text: string, source: string | undefined, words: string[]): boolean {
+  if (source !== undefined && !/\b(error_reply|error|err)\b/.test(source)) return false;
+  const opening = /^(?:MOVED|ASK) |^\S+ \S+/.exec(text)![0];
+  return words.includes(text) || ['"', "'", '['].some((quote) => source?.includes(quote + opening));
+}
+
 /** On a replica, publishing is the one effect that a script can have. True only if every call names another command. */
 function cannotPublish(source: string): boolean {
   const callers = [String.raw`(?:redis|server)\.p?call`];
-  const rest = source.replace(/\blocal\s+(\w+)\s*=\s*(?:redis|server)\.p?call\b(?!\s*[("'{[])/g, (_, alias: string) => {
-    callers.push(alias);
-    return '';
-  });
-  const plainCall = new RegExp(String.raw`\b(?:${callers.join('|')})\s*\(\s*(["'])(?!s?publish\1)\w+\1\s*[,)]`, 'gi');
+  // What is left of a string is "" if it could name a command that does not publish, and otherwise ''.
+  const code = source
+    .replace(STRING_OR_COMMENT, (token) =>
+      token.startsWith('--') ? ' ' : /^(["'])(?!s?publish\1)\w+\1$/i.test(token) ? '""' : "''",
+    )
+    .replace(/\blocal\s+(\w+)\s*=\s*(?:redis|server)\.p?call\b(?!\s*[("'{])/g, (_, alias: string) => {
+      callers.push(alias);
+      return '';
+    });
+  const plainCall = new RegExp(String.raw`\b(?:${callers.join('|')})\s*\(\s*""\s*[,)]`, 'g');
   const otherUse = new RegExp(
-    String.raw`\b(?:${callers.join('|')}|(?:redis|server)(?!\.\w)|_G|getfenv|load(?:string)?)\b`,
+    String.raw`\b(?:${callers.join('|')}|(?:redis|server)(?!\.\w)|_G|getfenv|loadstring|load(?=\s*\())\b`,
   );
-  return !otherUse.test(rest.replace(plainCall, '').replace(/^\s*--(?!\[).*$/gm, ''));
+  return !otherUse.test(code.replace(plainCall, ''));
 }

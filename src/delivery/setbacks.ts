@@ -20,7 +20,7 @@ export type Setback = ErrorFrame | SlotwiseError | 'recalled' | 'unroutable';
 /** Another try, an error of the client's own, or `answer`: the error reply is for the caller. */
 export type Verdict = Retry | Error | 'answer';
 
-/** Decides what follows a setback, and tells the topology what it shows. Nothing else has a request sent again. */
+/** Decides what follows a setback, and tells the topology what it shows. */
 export function decide(request: Request, setback: Setback, directory: Directory): Verdict {
   if (setback === 'unroutable') return afterNoRoute(request, directory);
   if (setback instanceof ErrorFrame) {
@@ -29,6 +29,7 @@ export function decide(request: Request, setback: Setback, directory: Directory)
     const halfway = refusal === undefined && request.head.script && setback.code === 'READONLY';
     if (halfway && request.particulars.pinned === undefined && request.node!.role === 'primary')
       directory.topology.onDemoted(request.node!, true);
+    if (refusal === undefined && setback.code === 'MOVED') directory.topology.refresher.request();
     if (refusal === undefined) return 'answer';
     const repeated =
       request.particulars.obstacle instanceof ErrorFrame && request.particulars.obstacle.code === 'NOGROUP';

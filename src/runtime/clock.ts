@@ -10,15 +10,18 @@ export const BEAT_MS = 50;
 const LONGEST_GAP_MS = 2 * BEAT_MS;
 // After a gap this long, what was known of a connection is out of date.
 const PAUSE_MS = 300;
+const COMPARE_EVERY_MS = 0.1;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const members = new Set<() => void>();
 let stopBeating: Cancel | undefined;
-// These four are in the platform's time.
+// These are in the platform's time.
 let lastBeat = Infinity;
 let lastAwake = Infinity;
 let lastResumed = -Infinity;
 let pausedMs = 0;
+let comparedAt = -Infinity;
+let dateLead = Infinity;
 
 /** Milliseconds for which the process has been running. What ages regardless of that needs `platform.now`. */
 export function now(): number {
@@ -28,6 +31,13 @@ export function now(): number {
 /** When the last pause ended, as of `time`. Both are in the platform's time. */
 export function resumedAt(time: number): number {
   if (time - lastAwake > PAUSE_MS) lastResumed = lastAwake = time;
+  // While a whole machine is suspended, only the date goes on.
+  if (time - comparedAt > COMPARE_EVERY_MS) {
+    const lead = platform.date() - time;
+    if (lead - dateLead > PAUSE_MS) lastResumed = time;
+    comparedAt = time;
+    dateLead = lead;
+  }
   return lastResumed;
 }
 
@@ -44,7 +54,8 @@ function beat(): void {
 export function onBeat(member: () => void): Cancel {
   members.add(member);
   if (stopBeating === undefined) {
-    lastBeat = lastAwake = platform.now();
+    lastBeat = lastAwake = comparedAt = platform.now();
+    dateLead = platform.date() - comparedAt;
     stopBeating = platform.setTimer(beat, BEAT_MS, false);
   }
   return () => {

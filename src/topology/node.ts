@@ -64,6 +64,8 @@ export class Node implements ConnectionListener {
   private readonly sharedPacer: DialPacer;
   // Apart, because a server at `maxclients` turns these away while the shared one works.
   private readonly othersPacer: DialPacer;
+  // Apart again, because a busy server turns those away until one of these has stopped its script.
+  private readonly rescuePacer: DialPacer;
   private redials = 0;
   private nextRedialAt = -Infinity;
   private replicaReads = false;
@@ -77,6 +79,7 @@ export class Node implements ConnectionListener {
     this.address = formatEndpoint(place);
     this.sharedPacer = new DialPacer(settings);
     this.othersPacer = new DialPacer(settings);
+    this.rescuePacer = new DialPacer(settings);
     // A silent connection would leave the cache without its invalidations.
     this.pings = options.tracking;
   }
@@ -136,7 +139,7 @@ export class Node implements ConnectionListener {
     const connection = new Connection(this.place, options, { ...listener, vet, neighbour });
     this.others.add(connection);
     connection.onEnd(() => this.others.delete(connection));
-    return this.othersPacer.start(connection);
+    return (rescue ? this.rescuePacer : this.othersPacer).start(connection);
   }
 
   /** Whether a cluster replica answers reads itself (READONLY), rather than redirect them. */
@@ -176,10 +179,12 @@ export class Node implements ConnectionListener {
 
   /** A client that only listens or reads hears of no demotion, unless it asks. */
   probe(connection: Connection): Promise<void> | undefined {
-    const { role, protocol } = connection.greeting!;
-    if (!this.pings || this.role !== 'primary' || role === undefined) return undefined;
-    return connection.askFirst(protocol === 3 ? 'HELLO' : 'ROLE').then((reply) => {
-      const said = protocol === 3 ? fieldsOf(reply).role : Array.isArray(reply) ? reply[0] : undefined;
+    const { role, protocol, clientId } = connection.greeting!;
+    // HELLO needs no permission, but a proxy that knows no CLIENT ID may hang up on it.
+    const hello = protocol === 3 || (role === undefined && clientId !== undefined);
+    if (!this.pings || this.role !== 'primary' || (role === undefined && !hello)) return undefined;
+    return connection.askFirst(hello ? 'HELLO' : 'ROLE').then((reply) => {
+      const said = hello ? fieldsOf(reply).role : Array.isArray(reply) ? reply[0] : undefined;
       if (roleOf(said) === 'replica' && this.role === 'primary') this.owner.onStepDown?.(this);
     });
   }

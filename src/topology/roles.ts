@@ -12,8 +12,11 @@ export async function askRole(connection: Connection): Promise<Greeting['role']>
   const [first, info] = await Promise.all(asked.map((words) => connection.askFirst(...words)));
   const stated = info === undefined ? fieldsOf(first).role : Array.isArray(first) ? first[0] : undefined;
   const role = roleOf(stated ?? /^role:(\w+)/m.exec(String(info))?.[1]);
-  if (role === undefined) requireAnswers(first, info);
-  return role;
+  if (role !== undefined) return role;
+  requireAnswers(first, info);
+  // Only a real server gives ids, and so knows HELLO.
+  const real = info !== undefined && connection.greeting!.clientId !== undefined;
+  return real ? roleOf(fieldsOf(await connection.askFirst('HELLO')).role) : undefined;
 }
 
 /** Resolves when one of the primaries that `source` announced answers, and explains the usual mistake if none does. */

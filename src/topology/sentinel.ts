@@ -32,6 +32,7 @@ export class SentinelTopology extends SingleShard implements Topology {
   private usableAt = 0;
   private saidReplica = false;
   private cancelHold: Cancel | undefined = undefined;
+  private started = false;
   private closed = false;
 
   constructor(private readonly nodes: NodeSet) {
@@ -54,6 +55,7 @@ export class SentinelTopology extends SingleShard implements Topology {
       await settleWithin([stragglers, ...sentinels.map((sentinel) => sentinel.subscribed)], STRAGGLER_WAIT_MS);
       try {
         await reachAnnounced([this.primary!], `The sentinel ${first.node.address}`);
+        this.started = true;
         const { primary, replicas = [] } = first.report!;
         // One server can be listed twice, by name and by address.
         const distinct = new Map(replicas.filter(({ unfit }) => !unfit).map(({ id, endpoint }) => [id, endpoint]));
@@ -112,11 +114,15 @@ export class SentinelTopology extends SingleShard implements Topology {
     for (const sentinel of this.sentinels.values()) {
       const gone = now() - sentinel.lastSeen > POLLS_BEFORE_FORGETTING * this.settings.pollInterval;
       if (!sentinel.configured && (gone || (sentinel.node.id !== undefined && ids.has(sentinel.node.id)))) {
-        this.sentinels.delete(sentinel.node);
-        sentinel.close();
-        this.nodes.remove(sentinel.node);
+        this.forget(sentinel);
       } else if (!this.asking.has(sentinel)) this.pollQuietly(sentinel);
     }
+  }
+
+  private forget(sentinel: SentinelPeer): void {
+    this.sentinels.delete(sentinel.node);
+    sentinel.close();
+    this.nodes.remove(sentinel.node);
   }
 
   private pollQuietly(sentinel: SentinelPeer): void {
@@ -128,26 +134,48 @@ export class SentinelTopology extends SingleShard implements Topology {
 
   private async poll(sentinel: SentinelPeer): Promise<void> {
     const report = await sentinel.ask();
-    if (this.closed) return;
+    if (this.closed || !this.sentinels.has(sentinel.node)) return;
     sentinel.report = report;
     sentinel.lastSeen = sentinel.reportedAt = now();
-    this.learnSentinels(report.sentinels);
     if (this.isPrimary(report.primary)) this.epoch = Math.max(this.epoch, report.epoch ?? 0);
-    else if (this.outranks(report)) this.switchTo(report.primary, report.epoch ?? 0);
-    else return;
+    else if (this.outranks(report)) {
+      // The sentinels of one group say nothing of another.
+      if (!this.isRelated(report))
+        for (const each of this.sentinels.values()) if (!each.configured && each !== sentinel) this.forget(each);
+      this.switchTo(report.primary, report.epoch ?? 0);
+    } else return;
+    this.learnSentinels(report.sentinels);
     this.namedAt = now();
     if (report.replicas !== undefined) this.setReplicas(report.replicas);
     this.nodes.owner.onChange();
   }
 
-  private outranks(report: Report): boolean {
-    if (this.primary === undefined || (report.epoch ?? -1) > this.epoch) return true;
-    const address = this.nodes.addressOf(report.primary);
-    const peers = [...this.sentinels.values()];
-    const agreeing = peers.filter(
-      (peer) =>
-        peer.report && peer.reportedAt >= this.switchedAt && this.nodes.addressOf(peer.report.primary) === address,
+  /** Whether it is about our group. One that shares no server with it may be another's, of the same name. */
+  private isRelated({ primary, replicas = [] }: Report): boolean {
+    const ours = [this.primary, ...this.replicas].map((node) => node?.address);
+    return [primary, ...replicas.map(({ endpoint }) => endpoint)].some((each) =>
+      ours.includes(this.nodes.addressOf(each)),
     );
+  }
+
+  private outranks(report: Report): boolean {
+    if (this.primary === undefined) return true;
+    const peers = [...this.sentinels.values()];
+    const naming = (address: string): SentinelPeer[] =>
+      peers.filter(({ report }) => report !== undefined && this.nodes.addressOf(report.primary) === address);
+    const agreeing = naming(this.nodes.addressOf(report.primary)).filter(
+      ({ reportedAt }) => reportedAt >= this.switchedAt || !this.started,
+    );
+    if (!this.isRelated(report)) {
+      // Epochs of different groups do not compare. At the start, the first to answer must not bring its own majority.
+      const votes = (voters: SentinelPeer[]): number =>
+        voters.filter(({ node, configured }) => node.usable && (configured || this.started)).length;
+      const margin = votes(agreeing) - votes(naming(this.primary.address));
+      if (margin < 0 || (margin === 0 && this.started)) return false;
+      if (margin > 0 && 2 * agreeing.length > peers.filter(({ configured }) => configured || this.started).length)
+        return true;
+    }
+    if ((report.epoch ?? -1) > this.epoch) return true;
     // A group that was set up anew starts its epochs again, so then only the sentinels' agreement can tell.
     if (agreeing.length === peers.length) return true;
     const disowned = now() - this.namedAt > REBUILT_AFTER_MS;

@@ -129,6 +129,6 @@ export class ClusterIdentity {
   }
 
   matches(members: readonly Member[]): boolean {
-    return members.filter(({ id }) => this.ids.has(id)).length >= this.needed;
+    return members.filter(({ id }) => this.ids.has(id)).length >= Math.max(Math.min(this.needed, members.length), 1);
   }
 }

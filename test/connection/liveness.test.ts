@@ -71,6 +71,35 @@ it('notices an endless block whose connection alone is lost, and leaves a sound 
   }
 });
 
+it("keeps a user's blocked pop through that user's own long script, though CLIENT LIST is refused", async () => {
+  const { proxy, patient } = await throughProxy(USERS[1][1], { timeout: 600 });
+  const pop = patient.blpop('scripted', 0);
+  await untilBlockedOn(server.node, 1);
+  await server.node.call('CONFIG', 'SET', 'busy-reply-threshold', 10);
+  const refusals = async () => proxy.received().split('-BUSY').length - 1;
+  const script = patient
+    .withOptions({ timeout: 300 })
+    .eval('while true do end')
+    .catch(() => {});
+  await expect.poll(refusals).toBeGreaterThan(6);
+  await Promise.all([server.node.call('SCRIPT', 'KILL'), script]);
+  await expect.poll(() => server.node.call('RPUSH', 'scripted', 'job').catch(String)).toBe(1);
+  expect(await pop).toMatchObject({ value: 'job' });
+});
+
+it('does not take the word of another server behind the same endpoint', async () => {
+  const { proxy, patient } = await throughProxy({ timeout: 600 });
+  const { node: other } = await temporary(startServer());
+  const pop = patient.blpop('balanced', 0);
+  await untilBlockedOn(server.node, 1);
+  proxy.retarget(other);
+  proxy.links[0]!.cut();
+  // The witness is the second connection there, after the shared one, and is closed once it has been heard.
+  await expect.poll(() => proxy.links.slice(3).some((link) => !link.open)).toBe(true);
+  await server.node.call('RPUSH', 'balanced', 'job');
+  expect(await pop).toMatchObject({ value: 'job' });
+});
+
 it('keeps a connection on which a large value is still trickling in', async () => {
   const { proxy, redis, patient } = await throughProxy({ timeout: 4000 });
   await patient.ping();

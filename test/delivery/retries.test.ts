@@ -65,8 +65,20 @@ onEveryTopology(
     });
 
     it("is killed when it is another client's, too", async () => {
+      const redis = await context.connect({ database: context.topology === 'cluster' ? 0 : 1 });
       await keepBusy(await holderOf(context.deployment, 'k'));
-      expect(await context.redis.scriptKill()).toBe('OK');
+      // Their connections cannot be set up while the server is busy, and must not hold up the one that ends that.
+      const pops = range(30).map(() => redis.blpop('k', 0.01).catch(() => null));
+      await expect
+        .poll(() =>
+          redis
+            .withOptions({ timeout: 50 })
+            .blpop('k', 1)
+            .catch((error) => error.message),
+        )
+        .toContain('BUSY');
+      expect(await redis.withOptions({ timeout: '10s' }).scriptKill()).toBe('OK');
+      await Promise.all(pops);
     });
 
     it.each([
@@ -99,6 +111,7 @@ describe('a script that meets a primary which has just been demoted', () => {
       [`local run = redis.call; run("PUB" .. "LISH", "orders", "x"); return ${incr}`]: 'ran',
       [`redis.call(ARGV[1], "orders", "x"); return ${incr}`]: 'ran',
       [`#!lua\nredis.call("PUBLISH", "orders", "x"); return ${incr}`]: 1,
+      [`redis.call("HSET", KEYS[1] .. "h", "server", 'load') -- count it in redis\nreturn ${incr}`]: 1,
       [`local rcall = redis.call\nrcall("GET", KEYS[1]); return ${incr}`]: 1,
     };
     const nodes = server.nodes.map(({ address }) => address);

@@ -1,6 +1,7 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { connect } from 'slotwise';
-import { after, now } from '../../src/runtime/clock.js';
+import { after, now, onBeat, resumedAt } from '../../src/runtime/clock.js';
+import { platform } from '../../src/runtime/platform.js';
 import { onEveryTopology } from '../support/deployments.js';
 import { behindProxies, holderOf, open, PATIENT, patientDetection, pauseEventLoop } from '../support/faults.js';
 
@@ -11,6 +12,14 @@ it('leaves a pause out of the clock, and out of a timer that spans it', async ()
   pauseEventLoop(600);
   expect(now() - before).toBeLessThanOrEqual(100);
   expect((await fired) - started).toBeGreaterThanOrEqual(890);
+});
+
+it('takes a jump of the date for a pause, as after a suspend of the whole machine', async () => {
+  onTestFinished(onBeat(() => {}));
+  const date = vi.spyOn(platform, 'date').mockImplementation(() => Date.now() + 60_000);
+  onTestFinished(() => date.mockRestore());
+  const time = platform.now() + 1;
+  expect(resumedAt(time)).toBe(time);
 });
 
 onEveryTopology(

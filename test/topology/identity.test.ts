@@ -1,7 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { startCluster, startSentinel, startServer, type ClusterDeployment } from 'slotwise/testing';
-import { parseSlotMap } from '../../src/topology/slot-map.js';
-import { behindProxies, believedHolder, failureOf, open, PATIENT, shared, temporary } from '../support/faults.js';
+import { ClusterIdentity, parseSlotMap } from '../../src/topology/slot-map.js';
+import {
+  behindProxies,
+  believedHolder,
+  callsOf,
+  failureOf,
+  open,
+  PATIENT,
+  shared,
+  temporary,
+} from '../support/faults.js';
 import { startProxy } from '../support/proxy.js';
 
 describe('an address that comes to lead to another cluster', () => {
@@ -64,6 +73,44 @@ it('skips the members of a slot map that have no address', () => {
   expect(parseSlotMap(slots, table, 'asked').map(({ id }) => id)).toEqual(['a']);
 });
 
+it('knows a cluster that has shrunk to one member, but not another that has taken one in', () => {
+  const mapOf = (ids: string) =>
+    parseSlotMap(
+      [...ids].map((id, at) => [at, at, ['10.0.0.1', 7000 + at, id]]),
+      null,
+      '',
+    );
+  const identity = new ClusterIdentity(mapOf('abc'));
+  expect(['a', 'abx', 'axy', 'x', ''].map((ids) => identity.matches(mapOf(ids)))).toEqual([
+    true,
+    true,
+    false,
+    false,
+    false,
+  ]);
+});
+
+it("does not follow one sentinel whose address has gone to another group's, however high its epoch", async () => {
+  const start = (sentinels: number) => temporary(startSentinel({ downAfter: '30s', sentinels }));
+  const [ours, theirs] = await Promise.all([start(3), start(1)]);
+  await theirs.failover();
+  const proxies = await behindProxies(ours);
+  const redis = await open(proxies.options, PATIENT, { sentinel: { ...proxies.options.sentinel!, pollInterval: 50 } });
+  const polls = (at: number) =>
+    proxies
+      .of(ours.sentinels[at]!)
+      .links.map(({ received }) => String(received))
+      .join()
+      .split('config-epoch').length;
+  await expect.poll(() => Math.min(polls(0), polls(1), polls(2))).toBeGreaterThan(3);
+  proxies.of(ours.sentinels[0]!).retarget(theirs.sentinels[0]!);
+  proxies.of(ours.sentinels[0]!).cut();
+  const before = polls(0);
+  await expect.poll(() => polls(0)).toBeGreaterThan(before + 3);
+  await redis.set('k', 'ours');
+  expect(await (await ours.primary()).call('GET', 'k')).toBe('ours');
+});
+
 it('believes sentinels that all name another primary, although their epochs have started again', async () => {
   const group = await temporary(startSentinel({ downAfter: '30s', sentinels: 2 }));
   await group.failover();
@@ -86,17 +133,24 @@ describe('one endpoint', () => {
     await expect.poll(() => redis.set('k', 'v').catch((error) => error.code)).toBe('OK');
   });
 
-  it('is followed by a client that only listens', async () => {
-    const [old, next] = await Promise.all([temporary(startServer()), temporary(startServer())]);
-    const endpoint = await temporary(startProxy(old.node));
-    const redis = await open({ url: `redis://${endpoint.address}` }, PATIENT);
-    const gaps: unknown[] = [];
-    await redis.subscribe('news', () => {}, { onGap: (gap) => gaps.push(gap) });
-    endpoint.retarget(next.node);
-    await old.node.call('REPLICAOF', next.node.host, next.node.port);
-    await expect.poll(() => next.node.call('PUBSUB', 'NUMSUB', 'news')).toEqual(['news', 1]);
-    await expect.poll(() => gaps).toHaveLength(1);
-  });
+  it.each([3, 2] as const)(
+    'is followed by a client that only listens, and may not ask ROLE (RESP%i)',
+    async (protocol) => {
+      const config = { user: 'default on nopass ~* &* +@all -role' };
+      const [old, next] = await Promise.all([temporary(startServer({ config })), temporary(startServer({ config }))]);
+      const endpoint = await temporary(startProxy(old.node));
+      const redis = await open({ url: `redis://${endpoint.address}`, protocol }, PATIENT);
+      const gaps: unknown[] = [];
+      await redis.subscribe('news', () => {}, { onGap: (gap) => gaps.push(gap) });
+      await old.node.call('REPLICAOF', next.node.host, next.node.port);
+      // While the endpoint still leads to the replica, the client only looks.
+      await expect.poll(() => endpoint.connections).toBeGreaterThan(2);
+      expect(redis.stats().disconnects).toBe(0);
+      endpoint.retarget(next.node);
+      await expect.poll(() => next.node.call('PUBSUB', 'NUMSUB', 'news')).toEqual(['news', 1]);
+      await expect.poll(() => gaps).toHaveLength(1);
+    },
+  );
 });
 
 it('stays with the primary of a fixed list through a long stall, though a detached replica claims the role', async () => {

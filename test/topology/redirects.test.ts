@@ -62,6 +62,29 @@ describe('MOVED', () => {
     expect(redirects).toHaveLength(seen);
   });
 
+  it('is followed by a script whose argument only looks like one', async () => {
+    await cluster.moveSlot('wordy');
+    const script = defineScript('if #ARGV == 0 then error("none") end return redis.call("SET", KEYS[1], ARGV[1])');
+    expect(await redis.run(script, ['wordy'], ['MOVED 3 TIMES'])).toBe('OK');
+  });
+
+  it("keeps a script in order when another slot's call, which carries its body, is redirected", async () => {
+    const script = defineScript(`${'-- padding\n'.repeat(60)}return redis.call("RPUSH", KEYS[1], ARGV[1])`);
+    const owner = await cluster.ownerOf('leaving');
+    const staying = range(50)
+      .map((at) => `staying:${at}`)
+      .find((key) => believedHolder(redis, key) === owner.address)!;
+    await redis.run(script, ['leaving'], ['x']);
+    await cluster.moveSlot('leaving');
+    await owner.call('SCRIPT', 'FLUSH');
+    await Promise.all([
+      redis.run(script, ['leaving'], ['x']),
+      redis.run(script, [staying], ['first']),
+      redis.rpush(staying, 'second'),
+    ]);
+    expect(await redis.lrange(staying, 0, -1)).toEqual(['first', 'second']);
+  });
+
   it('gives up after maxRedirects when two nodes send a command to each other', async () => {
     const { from, to, slot } = await cluster.beginMove('loop');
     // Without its mark the target disowns the slot, and sends the command back.

@@ -9,13 +9,14 @@ import type { Shard, Topology } from '../../topology/topology.js';
 import { keyText } from '../arguments.js';
 import { Procedure } from '../dispatch/procedure.js';
 
-// A plain SCAN on a cluster goes through the shards in turn. Its cursor is `shard-layout-node-cursor`, so any client
-// can go on with it. It cannot follow keys that move, as `scanKeys` does, so it refuses once slots have.
+// A plain SCAN on a cluster goes through the shards in turn. Its cursor holds the shard, the layout of the slots, the
+// node and that node's cursor, so any client can go on with it. It is all digits, for loops that compare it with 0.
+// It cannot follow keys that move, as `scanKeys` does, so it refuses once slots have.
 
-const CURSOR = /^(\d+)-([\da-f]{8})-([\da-f]{8})-(\d+)$/;
+const CURSOR = /^1(\d{5})(\d{10})(\d{10})(\d+)$/;
 
 function digest(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 8);
+  return String(createHash('sha256').update(JSON.stringify(value)).digest().readUInt32BE()).padStart(10, '0');
 }
 
 /** In the order of their slots. */
@@ -41,7 +42,7 @@ export async function scanShards(request: Request, router: Router): Promise<void
   const [, index = '0', startedOn = layout, node, position = '0'] = CURSOR.exec(given) ?? [];
   if (node === undefined && given !== '0') {
     const message =
-      "SCAN was not sent: on a cluster, its cursor is '0' or the last step's, unchanged. For one node's cursor, use node(address).";
+      "SCAN was not sent: on a cluster, its cursor is '0' or the last step's, as text and not rounded to a number. For one node's cursor, use node(address).";
     throw new ArgumentError(message, { command: 'SCAN' });
   }
   const shard = shards[Number(index)];
@@ -61,8 +62,9 @@ export async function scanShards(request: Request, router: Router): Promise<void
   let [reply, server] = await ask('SCAN', args.with(0, position));
   // After a failover the cursor means nothing, and the shard starts over.
   if (position !== '0' && server !== node && !request.settled) [reply, server] = await ask('SCAN', args.with(0, '0'));
+  const cursorAt = (at: number, own: string): string => `1${String(at).padStart(5, '0')}${layout}${server}${own}`;
   const [next, keys] = reply as [Frame, Frame];
-  if (String(next) !== '0') return request.complete([`${index}-${layout}-${server}-${String(next)}`, keys], false);
+  if (String(next) !== '0') return request.complete([cursorAt(Number(index), String(next)), keys], false);
 
   // A key can only have been missed by leaving this shard before the scan got to it.
   if (request.settled) return;
@@ -82,7 +84,7 @@ export async function scanShards(request: Request, router: Router): Promise<void
     throw slotsMoved();
   }
   const following = Number(index) + 1;
-  request.complete([following === shards.length ? '0' : `${following}-${layout}-${server}-0`, keys], false);
+  request.complete([following === shards.length ? '0' : cursorAt(following, '0'), keys], false);
 }
 
 function slotsMoved(): RoutingError {

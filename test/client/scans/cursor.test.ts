@@ -6,7 +6,7 @@ const KEYS = range(200).map((at) => `cart:${at}`);
 
 async function loop(clientFor: (step: number) => Client | Promise<Client>) {
   const seen = new Set<string>();
-  for (let cursor = '0', at = 0; at === 0 || cursor !== '0'; at++) {
+  for (let cursor = '0', at = 0; at === 0 || Number(cursor) > 0; at++) {
     const step = await (await clientFor(at)).scan(cursor, { match: 'cart:*', count: 20 });
     for (const key of step.keys) seen.add(key);
     ({ cursor } = step);
