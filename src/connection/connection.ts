@@ -150,6 +150,16 @@ export class Connection implements ReplyListener, Watched, Witness {
     this.stops.push(stop);
   }
 
+  /** Calls back after `delay`, unless the connection has ended by then. */
+  later(delay: number, callback: () => void): void {
+    if (this.closed) return;
+    const cancel = after(delay, () => {
+      this.stops.splice(this.stops.indexOf(cancel), 1);
+      callback();
+    });
+    this.stops.push(cancel);
+  }
+
   /** Writes nothing more, and closes once everything in flight is answered. */
   drain(): void {
     this.draining = true;

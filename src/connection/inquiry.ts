@@ -5,7 +5,7 @@ import { isPassing } from './passing.js';
 
 // CLIENT LIST counts in whole seconds of the clock, so it can be one too high.
 const IDLE_SLACK_S = 2;
-const AGE_SLACK_S = 5;
+const AGE_SLACK_S = 2;
 
 /**
  * What a second connection shows of a quiet one.
@@ -43,7 +43,8 @@ export async function inquire(witness: Witness, subject: Subject): Promise<Evide
       subject.clientId === undefined ? undefined : await witness.ask('CLIENT', 'LIST', 'ID', subject.clientId);
     // A permission is checked before the server's state, so a refusal may hide that it is busy.
     if (typeof entry !== 'string') return isPassing(entry) || isPassing(await witness.ask('PING')) ? 'busy' : 'untold';
-    const evidence = judge(entry, subject, askedAt);
+    // After a restart, its id may have gone to the witness itself.
+    const evidence = witness.greeting?.clientId === subject.clientId ? 'gone' : judge(entry, subject, askedAt);
     return evidence !== 'working' && (await isElsewhere(witness, subject)) ? 'untold' : evidence;
   } catch (error) {
     const stalled = !witness.unreachable && (!witness.heard || /no answer|BUSY/.test(toError(error).message));
@@ -71,7 +72,7 @@ function judge(line: string, { greetedAt, nudgedAt }: Subject, askedAt: number):
   const figure = (name: string): number => Number(new RegExp(` ${name}=(\\d+)`).exec(line)?.[1] ?? 0);
   // After a restart, or behind a name that has moved, its id may be a younger connection's.
   const age = (askedAt - greetedAt) / 1000;
-  if (line.trim() === '' || (line.includes(' age=') && figure('age') < 0.9 * age - AGE_SLACK_S)) return 'gone';
+  if (line.trim() === '' || (line.includes(' age=') && figure('age') < 0.99 * age - AGE_SLACK_S)) return 'gone';
   if (!line.includes(' qbuf=')) return 'untold';
   const idle = figure('idle');
   if (/ flags=\w*b/.test(line))

@@ -77,7 +77,7 @@ export class Liveness {
     this.clientId = clientId;
     this.greetedAt = platform.now();
     this.provenAt = this.probedAt = startedAt;
-    this.latency = latency;
+    this.latency = Math.min(latency, SUSPECT_AFTER_MS);
   }
 
   /** Bytes have arrived, or the socket has taken more. */

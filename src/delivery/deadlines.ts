@@ -45,9 +45,12 @@ export class Deadlines {
     if (this.count === 0) this.onEmpty?.();
   }
 
-  /** A blocking command that came back unanswered has its ordinary timeout to find a node again. */
+  /** A blocking command has come back unanswered. The time for which it was blocked is not taken from its timeout. */
   unblock(request: Request): void {
-    if (request.list?.blocked === true) this.move(request, this.listFor(request.view.timeout, false));
+    const { list, deadline, particulars, view } = request;
+    if (list === undefined || (deadline === 0 && !list.blocked)) return;
+    const left = list.blocked ? view.timeout : deadline - this.now() + Math.floor(now() - particulars.blockedAt);
+    this.move(request, this.listFor(Math.max(Math.min(left, view.timeout), 1), false));
   }
 
   all(): Request[] {

@@ -67,7 +67,8 @@ export class Destination {
     const open = (onClose: () => void): Outbox => {
       const vet = name === 'blocking' ? (): Promise<void> => this.prepareToBlock(outbox) : undefined;
       const onError = (error: Error): void => node.onError(error);
-      const outbox: Outbox = new Outbox(node.dial({ vet, onClose, onError }, name === 'rescue'), undefined);
+      const onSilence = (): void => this.onSilentLease(outbox);
+      const outbox: Outbox = new Outbox(node.dial({ vet, onClose, onError, onSilence }, name === 'rescue'), undefined);
       return outbox;
     };
     const limits = name === 'rescue' ? { ...node.settings.pool, maxIdle: 0 } : node.settings.pool;
@@ -75,6 +76,15 @@ export class Destination {
       this.lend(outbox, request, () => pool.release(outbox)),
     );
     return pool;
+  }
+
+  /** Reads that are stuck on a node which has been replaced can start again elsewhere. */
+  private onSilentLease({ requests, owner, connection }: Outbox): void {
+    if (this.node.role === 'primary' && !this.node.closed) this.router.directory.topology.refresher.request();
+    const stranded = (request: Request): boolean =>
+      request.head.harmless && owner?.belongs(request, this.node) === false;
+    if (requests.length > 0 && requests.every(stranded))
+      connection.destroy(new Error('it went silent and was replaced'));
   }
 
   private async prepareToBlock({ connection, framing }: Outbox): Promise<void> {

@@ -49,7 +49,8 @@ export class Framing {
   /** Why the last ASKING failed, which is the real reason for the MOVED that follows it. */
   private askingRefusal: ErrorFrame | undefined = undefined;
   private readonly asking = new Question(['ASKING'], (frame) => {
-    this.askingRefusal = frame instanceof ErrorFrame && frame.code === 'NOPERM' ? frame : undefined;
+    this.askingRefusal =
+      frame instanceof ErrorFrame && (frame.code === 'NOPERM' || isPassing(frame)) ? frame : undefined;
   });
 
   constructor(private readonly pipeliner: Pipeliner) {}

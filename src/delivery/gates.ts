@@ -1,7 +1,7 @@
 import Denque from 'denque';
 import { type Cancel, every, now } from '../runtime/clock.js';
 import { between } from '../runtime/random.js';
-import type { Frame } from '../protocol/reply.js';
+import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import type { Node } from '../topology/node.js';
 import { PING } from './command.js';
 import type { Gate, Lane } from './lane.js';
@@ -53,6 +53,8 @@ export class Gates {
       if (++gate.setbacks > FREE_RETRIES || retry !== 'at-once') pause(gate);
     }
     if (!request.head.harmless) gate.firstWrite = Math.min(gate.firstWrite, request.order);
+    const { obstacle } = request.particulars;
+    gate.readOnly ||= obstacle instanceof ErrorFrame && /\b(READONLY|CLUSTERDOWN)\b/.test(obstacle.text);
     gate.returned.push(request);
     request.leaveLane();
     if (lane.inFlight === 0) this.advance(lane, gate);
@@ -62,7 +64,8 @@ export class Gates {
   answer(request: Request, gate: Gate<Request>, frame: Frame, irregular: boolean): void {
     if (request.head.harmless && request.order > gate.firstWrite) gate.overtakers.push([request, frame, irregular]);
     else {
-      if (!request.head.harmless) for (const [read, ...reply] of gate.overtakers.splice(0)) read.complete(...reply);
+      if (!request.head.harmless && !gate.readOnly)
+        for (const [read, ...reply] of gate.overtakers.splice(0)) read.complete(...reply);
       request.complete(frame, irregular);
     }
     this.leave(request, true);
@@ -136,6 +139,7 @@ export class Gates {
       notBefore: 0,
       nodeWide: false,
       firstWrite: Infinity,
+      readOnly: false,
       overtakers: [],
     });
   }
@@ -164,6 +168,7 @@ export class Gates {
     for (const request of gate.returned.sort((a, b) => a.order - b.order).reverse()) held.unshift(request);
     gate.returned = [];
     gate.firstWrite = Infinity;
+    gate.readOnly = false;
     if (gate.notBefore > now()) return false;
 
     let target: Node | undefined;

@@ -18,6 +18,8 @@ export interface Gate<Request> {
   nodeWide: boolean;
   /** The order of the first write in `returned`. */
   firstWrite: number;
+  /** The node refuses every write, so none of its answers is a later write's. */
+  readOnly: boolean;
   /** Reads that were answered although that write came back. They are asked again, unless a later write has run too. */
   overtakers: [request: Request, frame: Frame, irregular: boolean][];
 }

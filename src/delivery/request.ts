@@ -9,6 +9,7 @@ import type { Command, CommandHead, RequestView } from './command.js';
 import type { Lane } from './lane.js';
 import { findUnsafeInteger, replyError, withReplyErrors } from './reply-errors.js';
 import { rejectionAtCaller } from './caller-frames.js';
+import { now } from '../runtime/clock.js';
 
 // A request's life. Every change of state is a method below.
 //
@@ -58,6 +59,7 @@ class RareState {
   pinned: Node | undefined = undefined;
   pool: PoolName | undefined = undefined;
   blockTime: number | undefined = undefined;
+  blockedAt = 0;
   abandon: (() => void) | undefined = undefined;
   hooks: readonly ((error?: Error) => void)[] = NONE;
   commands: readonly Command[] = NONE;
@@ -288,6 +290,7 @@ export class Request implements Expectation {
   /** It has been written, or other requests are at work for it. */
   markSent(asHash = false): void {
     this.flags |= asHash ? SENT | AS_HASH : SENT;
+    if (this.blocks) this.rare!.blockedAt = now();
   }
 
   /** It may have run, whatever its reply says. */

@@ -3,7 +3,7 @@ import { QueueFullError, RoutingError, type SlotwiseError } from '../errors.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import { type Cancel, onBeat } from '../runtime/clock.js';
 import type { Directory } from '../topology/directory.js';
-import { NO_SLOT, SLOT_COUNT } from '../topology/key-slot.js';
+import { NO_SLOT, perSlot } from '../topology/key-slot.js';
 import type { Node } from '../topology/node.js';
 import { chooseReader } from '../topology/read-from.js';
 import { Budget } from './budget.js';
@@ -156,8 +156,10 @@ export class Router implements OutboxOwner, Gatekeeper {
 
   /** Returns false when an error reply is the command's answer. */
   private setBack(request: Request, setback: Setback): boolean {
+    const wasBlocked = request.blocks && request.sent;
     const verdict = decide(request, setback, this.directory);
     if (verdict === 'answer') return false;
+    if (wasBlocked) this.deadlines.unblock(request);
     if (typeof verdict !== 'string') this.fail(request, verdict);
     this.retry(request, typeof verdict === 'string' ? verdict : 'at-once');
     return true;
@@ -173,7 +175,6 @@ export class Router implements OutboxOwner, Gatekeeper {
   private retry(request: Request, retry: Retry): void {
     if (this.closed) return;
     if (request.settled) return this.gates.leave(request, false);
-    this.deadlines.unblock(request);
     if (request.lane !== undefined) this.gates.putBack(request, request.lane, retry);
     else if (retry === 'at-once' && request.particulars.redirects <= FREE_RETRIES) this.place(request);
     else this.park(request);
@@ -203,6 +204,6 @@ export class Router implements OutboxOwner, Gatekeeper {
   }
 
   private laneAt(slot: number): Lane<Request> {
-    return ((this.slotLanes ??= Array.from({ length: SLOT_COUNT }))[slot] ??= new Lane(slot));
+    return ((this.slotLanes ??= perSlot())[slot] ??= new Lane(slot));
   }
 }

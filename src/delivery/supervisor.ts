@@ -14,6 +14,7 @@ const UNBLOCK_WAIT_MS = 500;
 /** Looks after nodes that fail, fall silent or change role, so that no request waits where it cannot be served. */
 export class Supervisor implements DirectoryListener {
   private stopBeat: Cancel | undefined = undefined;
+  private readonly timers = new Set<Cancel>();
 
   constructor(private readonly router: Router) {}
 
@@ -66,7 +67,7 @@ export class Supervisor implements DirectoryListener {
 
   stop(): void {
     this.stopBeat?.();
-    this.stopBeat = undefined;
+    for (const cancel of this.timers) cancel();
   }
 
   /**
@@ -99,7 +100,8 @@ export class Supervisor implements DirectoryListener {
           () => (failed = true),
         );
       }
-      after(UNBLOCK_WAIT_MS, attempt);
+      const cancel = after(UNBLOCK_WAIT_MS, () => (this.timers.delete(cancel), attempt()));
+      this.timers.add(cancel);
     };
     ask(blocked());
   }
@@ -109,7 +111,9 @@ export class Supervisor implements DirectoryListener {
     const { nodes, topology } = this.router.directory;
     const down = nodes.all().filter((node) => node.role === 'primary' && node.lastError !== undefined);
     if (down.some((node) => this.router.budgetOf(node).commands > 0)) topology.refresher.request();
-    if (down.length === 0) this.stop();
+    if (down.length > 0) return;
+    this.stopBeat!();
+    this.stopBeat = undefined;
   }
 
   // A read that is merely slow silences each node in turn, so one that was sent is taken back only once.

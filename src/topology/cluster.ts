@@ -9,7 +9,7 @@ import type { Node } from './node.js';
 import { shuffled } from '../runtime/random.js';
 import { ClusterIdentity, fetchSlotMap, type Member, parseAnnounced, parseSlotMap } from './slot-map.js';
 import { type Candidate, firstSuccess } from './first-success.js';
-import { NO_SLOT, SLOT_COUNT } from './key-slot.js';
+import { NO_SLOT, perSlot, SLOT_COUNT } from './key-slot.js';
 import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
 import { reachAnnounced } from './roles.js';
@@ -36,7 +36,11 @@ export class ClusterTopology implements Topology {
   readonly kind = 'cluster';
   readonly holdsWrites = false;
   readonly refresher: Refresher;
-  private readonly owners: (Node | undefined)[] = Array.from({ length: SLOT_COUNT });
+  private readonly owners = perSlot<Node>();
+  /** Worked out from `owners` when needed. */
+  private knownRanges: Map<Node, [number, number][]> | undefined = undefined;
+  /** The map that `owners` is a copy of, if any. Most refreshes find it unchanged. */
+  private adopted: string | undefined = undefined;
   /** For each slot, the lowest epoch at which a map may give it to another node. */
   private readonly epochs = new Float64Array(SLOT_COUNT);
   private replicas = new Map<Node, Node[]>();
@@ -77,23 +81,16 @@ export class ClusterTopology implements Topology {
   }
 
   shards(): Shard[] {
-    const ranges = new Map<Node, [number, number][]>();
-    for (let first = 0, last = 0; first < SLOT_COUNT; first = ++last) {
-      const owner = this.owners[first];
-      while (last + 1 < SLOT_COUNT && this.owners[last + 1] === owner) last++;
-      if (owner === undefined) continue;
-      if (!ranges.has(owner)) ranges.set(owner, []);
-      ranges.get(owner)!.push([first, last]);
-    }
+    const ranges = new Map(this.ranges());
     for (const node of this.nodes.all()) if (node.role === 'primary' && !ranges.has(node)) ranges.set(node, []);
     return [...ranges].map(([primary, slots]) => {
       const replicas = (this.replicas.get(primary) ?? []).filter((node) => node.role === 'replica');
-      return { primary, slots, replicas };
+      return { primary, slots: slots.map(([first, last]) => [first, last] as const), replicas };
     });
   }
 
   ownsSlots(node: Node): boolean {
-    return this.owners.includes(node);
+    return this.ranges().has(node);
   }
 
   redirect(kind: 'MOVED' | 'ASK', slot: number, endpoint: string, from: Node): Node {
@@ -101,6 +98,7 @@ export class ClusterTopology implements Topology {
     if (kind === 'ASK') return node;
     if (this.owners[slot] !== node) {
       this.owners[slot] = node;
+      this.knownRanges = this.adopted = undefined;
       // A map from before the move still names the old owner, at the epoch that we knew.
       this.epochs[slot] = Math.floor(this.epochs[slot]!) + 0.5;
       node.role = 'primary';
@@ -132,7 +130,20 @@ export class ClusterTopology implements Topology {
   }
 
   private slotOwners(): Node[] {
-    return [...new Set(this.owners)].filter((node) => node !== undefined);
+    return [...this.ranges().keys()];
+  }
+
+  private ranges(): Map<Node, [number, number][]> {
+    if (this.knownRanges !== undefined) return this.knownRanges;
+    const ranges = (this.knownRanges = new Map<Node, [number, number][]>());
+    for (let first = 0, last = 0; first < SLOT_COUNT; first = ++last) {
+      const owner = this.owners[first];
+      while (last + 1 < SLOT_COUNT && this.owners[last + 1] === owner) last++;
+      if (owner === undefined) continue;
+      if (!ranges.has(owner)) ranges.set(owner, []);
+      ranges.get(owner)!.push([first, last]);
+    }
+    return ranges;
   }
 
   private async refresh(): Promise<void> {
@@ -172,6 +183,7 @@ export class ClusterTopology implements Topology {
     if (successor !== undefined) {
       this.owners.fill(undefined);
       this.epochs.fill(0);
+      this.knownRanges = this.adopted = undefined;
     }
     return successor;
   }
@@ -236,22 +248,28 @@ export class ClusterTopology implements Topology {
 
   /** Returns whether the map was behind ours on a whole shard, which makes its roles worthless. */
   private assignSlots(members: Member[], listed: Map<Node, Member>): boolean {
-    const claims: (Member | undefined)[] = Array.from({ length: SLOT_COUNT });
-    for (const member of members) for (const [first, last] of member.slots) claims.fill(member, first, last + 1);
     const nodeOf = new Map(members.map((member) => [member, this.nodes.announced(member.endpoint, member.hostname)]));
-    let stale = false;
+    const summary = JSON.stringify(members.map((member) => [nodeOf.get(member)!.address, member.epoch, member.slots]));
+    if (summary === this.adopted) return false;
+    const claims = perSlot<Member>();
+    for (const member of members) for (const [first, last] of member.slots) claims.fill(member, first, last + 1);
+    let [stale, whole] = [false, true];
+    let claim: Member | undefined;
+    let claimant: Node | undefined;
     for (let slot = 0; slot < SLOT_COUNT; slot++) {
-      const claim = claims[slot];
-      const claimant = claim && nodeOf.get(claim);
+      if (claims[slot] !== claim) claimant = (claim = claims[slot]) && nodeOf.get(claim!);
       const owner = this.owners[slot];
       if (owner !== undefined && owner !== claimant && this.isOutdated(claim, slot, owner, listed.get(owner))) {
         const asListed = listed.get(owner);
         stale ||= asListed === undefined || asListed.primaryId !== undefined;
+        whole = false;
         continue;
       }
       this.epochs[slot] = claim?.epoch ?? 0;
       this.owners[slot] = claimant;
     }
+    this.knownRanges = undefined;
+    this.adopted = whole ? summary : undefined;
     return stale;
   }
 

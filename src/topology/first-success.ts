@@ -32,7 +32,7 @@ export function firstSuccess<T>(candidates: readonly Candidate<T>[], headStart: 
           (cause: unknown) => {
             failures.push({ address: candidate.address, cause: toError(cause) });
             if (failures.length === candidates.length) reject(combineFailures(failures));
-            else startNext();
+            startNext();
           },
         );
     };

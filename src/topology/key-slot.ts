@@ -12,6 +12,11 @@ export const NO_SLOT = -1;
 const OPEN_BRACE = 123;
 const CLOSE_BRACE = 125;
 
+/** @internal */
+export function perSlot<T>(): (T | undefined)[] {
+  return Array<T | undefined>(SLOT_COUNT).fill(undefined);
+}
+
 // CRC-16/XMODEM, as the cluster specification names it.
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   let crc = byte << 8;

@@ -6,7 +6,7 @@ import { DialPacer } from '../connection/dial-pacer.js';
 import { bare, type ConnectionOptions, fieldsOf, roleOf } from '../connection/handshake.js';
 import { ClosedError, type SlotwiseError } from '../errors.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
-import { after, now } from '../runtime/clock.js';
+import { now } from '../runtime/clock.js';
 import { backoff } from '../runtime/random.js';
 import { PassingRefusal } from '../connection/passing.js';
 
@@ -161,7 +161,7 @@ export class Node implements ConnectionListener {
 
   /** Ends the connections that only listen, whose owners then make new ones. */
   redialListeners(): void {
-    for (const each of this.others) if (each.intercept !== undefined) each.drain();
+    for (const each of this.connections) if (each.intercept !== undefined) each.drain();
   }
 
   /** Ends its connections: at once, or when what is in flight has been answered. */
@@ -213,7 +213,7 @@ export class Node implements ConnectionListener {
     this.lastError = error;
     this.absentSince = unreachable ? (this.absentSince ?? now()) : undefined;
     // Where the server will not tell of its connections, one that is blocked shares the fate of the one that can be pinged.
-    if (presumedLost) for (const each of this.others) if (each.feed !== undefined) each.destroy(error);
+    if (presumedLost) for (const each of this.connections) if (each.feed !== undefined) each.destroy(error);
     if (this.staysConnected && !this.closed) this.connect();
     this.owner.onClose?.(this, error, wasReady);
   }
@@ -241,7 +241,7 @@ export class Node implements ConnectionListener {
       if (!(error instanceof PassingRefusal) || connection.closed) throw error;
       this.unconfirmed = error;
       const again = (): void => void this.confirm(connection).catch((cause: Error) => connection.destroy(cause));
-      after(CONFIRM_AGAIN_MS, again);
+      connection.later(CONFIRM_AGAIN_MS, again);
     }
   }
 }

@@ -1,7 +1,7 @@
 import type { ReadFrom } from '../config/options.js';
 import type { Connection } from '../connection/connection.js';
 import type { Node } from './node.js';
-import { after, now } from '../runtime/clock.js';
+import { now } from '../runtime/clock.js';
 import { anyOf } from '../runtime/random.js';
 import { isPassing } from '../connection/passing.js';
 
@@ -20,7 +20,7 @@ export function bench(replica: Node): void {
 export async function checkSync(replica: Node, connection: Connection): Promise<void> {
   const info = await connection.askFirst('INFO', 'replication');
   replica.unsynced = isPassing(info) || NEVER_SYNCED.test(String(info));
-  if (replica.unsynced) after(RECHECK_SYNC_MS, () => checkSync(replica, connection).catch(() => {}));
+  if (replica.unsynced) connection.later(RECHECK_SYNC_MS, () => checkSync(replica, connection).catch(() => {}));
 }
 
 function isFit(replica: Node): boolean {

@@ -32,6 +32,8 @@ export class SentinelTopology extends SingleShard implements Topology {
   private usableAt = 0;
   private saidReplica = false;
   private cancelHold: Cancel | undefined = undefined;
+  /** The replica that was last chosen for promotion. */
+  private chosen: string | undefined = undefined;
   private started = false;
   private closed = false;
 
@@ -204,7 +206,8 @@ export class SentinelTopology extends SingleShard implements Topology {
       old.down = !old.usable;
       this.replicas.push(old);
     }
-    this.releaseWrites();
+    // The first primary that is found may be the one which is about to be replaced.
+    if (old !== undefined || primary.address === this.chosen) this.releaseWrites();
   }
 
   private setReplicas(peers: Listing[]): void {
@@ -236,22 +239,25 @@ export class SentinelTopology extends SingleShard implements Topology {
   private onEvent(sentinel: SentinelPeer, event?: SentinelEvent, words: string[] = []): void {
     const endpointAt = (at: number): Endpoint => ({ host: words[at]!, port: Number(words[at + 1]) });
     if (event === '+selected-slave') {
-      if (this.isPrimary(endpointAt(6))) this.holdWrites();
+      if (this.primary === undefined || this.isPrimary(endpointAt(6)))
+        this.holdWrites(this.nodes.addressOf(endpointAt(2)));
     } else if (event === '-failover-abort-slave-timeout') {
       this.releaseWrites();
       this.nodes.owner.onChange();
     } else if (event === '+switch-master' || event === '+promoted-slave') {
       const [from, to] = event === '+switch-master' ? [1, 3] : [6, 2];
-      if (sentinel.report?.epoch === undefined && this.isPrimary(endpointAt(from))) {
-        this.switchTo(endpointAt(to), this.epoch);
-        this.nodes.owner.onChange();
-      }
+      // Without the permission to ask for epochs, the event is all that there is.
+      const epochless = sentinel.report !== undefined && sentinel.report.epoch === undefined;
+      if (epochless && this.isPrimary(endpointAt(from))) this.switchTo(endpointAt(to), this.epoch);
+      else if (this.isPrimary(endpointAt(to)) && this.chosen === this.primary!.address) this.releaseWrites();
+      this.nodes.owner.onChange();
       this.pollQuietly(sentinel);
     } else this.refresher.request();
   }
 
   /** The chosen replica is about to stop replicating, while the old primary goes on accepting writes. */
-  private holdWrites(): void {
+  private holdWrites(chosen: string): void {
+    this.chosen = chosen;
     if (this.settings.failoverHold === 0 || this.holdsWrites) return;
     this.holdsWrites = true;
     this.cancelHold = after(this.settings.failoverHold, () => {

@@ -40,8 +40,13 @@ function begin(shared: SharedClient, view: View, keys: Argument[]): Promise<Watc
   );
 }
 
-function pause(attempt: number): Promise<void> {
-  return sleep(between(0, Math.min(2 ** attempt, MAX_PAUSE_MS)));
+/** Waits for `task`, or until the signal fires. */
+function unlessAborted(task: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => void task.then(onAbort(signal, resolve)).then(resolve));
+}
+
+function pause(attempt: number, { signal }: View): Promise<void> {
+  return unlessAborted(sleep(between(0, Math.min(2 ** attempt, MAX_PAUSE_MS))), signal);
 }
 
 /** @internal */
@@ -73,10 +78,7 @@ export async function watch<T>(
     });
     for (const name of names) lines.set(name, turn);
     // A turn is a courtesy. Behind a callback that is stuck, or that is this one's caller, go ahead without it.
-    await new Promise<void>((resolve) => {
-      const stopFollowing = onAbort(view.signal, resolve);
-      void settleWithin(ahead, view.timeout).then(stopFollowing).then(resolve);
-    });
+    await unlessAborted(settleWithin(ahead, view.timeout), view.signal);
   };
 
   try {
@@ -94,7 +96,7 @@ export async function watch<T>(
           const message = `A watched key changed during each of ${conflicts} attempts, so the transaction did not run. Raise \`retries\`, or use a script.`;
           throw new WatchConflictError(message, { command: 'WATCH' });
         }
-        await (endTurn === undefined ? takeTurn() : pause(conflicts));
+        await (endTurn === undefined ? takeTurn() : pause(conflicts, view));
       } else if (state === 'disrupted' && session.turnedAway) {
         disruptedAt = Math.min(disruptedAt, now());
         if (now() - disruptedAt > view.timeout) {
@@ -105,7 +107,7 @@ export async function watch<T>(
             cause: result.status === 'rejected' ? result.reason : undefined,
           });
         }
-        await pause(++disruptions);
+        await pause(++disruptions, view);
       } else if (result.status === 'rejected') throw result.reason;
       else if (result.value instanceof Batch && result.value.length > 0) {
         const message = 'The callback of `watch` returned a batch that was never sent. End it with .exec().';

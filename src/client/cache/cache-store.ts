@@ -16,6 +16,7 @@ export class Entry {
   /** The requests that the waiters wait for. */
   fill: Request[] = [];
   reply: Frame = null;
+  askedAt = 0;
   expiresAt = 0;
   bytes = 0;
   /** Read since the eviction hand last passed it. */

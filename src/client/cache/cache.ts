@@ -15,6 +15,7 @@ import { specOf } from '../../commands/registry.js';
 import type { CommandSpec } from '../../commands/spec.js';
 import type { CommandHead } from '../../delivery/command.js';
 import { platform } from '../../runtime/platform.js';
+import { resumedAt } from '../../runtime/clock.js';
 
 /** What `cacheStats()` gives. The counts run from the client's start. */
 export interface CacheStats {
@@ -33,6 +34,7 @@ export interface CacheStats {
 const MAX_MGET_KEYS = 1000;
 // Hits resolve without I/O, so a loop of them would keep the event loop from ever reading an invalidation.
 const LONGEST_RUN_OF_HITS_MS = 2;
+const JOIN_WITHIN_MS = 1000;
 const MODES = 4;
 const KEY_IS_MISSING = -2;
 const EMPTIES_DATABASE = /^(FLUSHALL|FLUSHDB|SWAPDB)$/;
@@ -51,6 +53,12 @@ function nameOf(key: Argument): string {
 
 function signatureOf(args: readonly Argument[]): string {
   return JSON.stringify(args.map((arg) => (typeof arg === 'object' ? [bytesOf(arg).toString('latin1')] : String(arg))));
+}
+
+/** Whether a fill's value will be as fresh, for a call made now, as a hit would be. */
+function isJoinable({ fill: [read], askedAt }: Entry): boolean {
+  const time = platform.now();
+  return !read!.settled && (!read!.sent || (askedAt >= resumedAt(time) && time - askedAt < JOIN_WITHIN_MS));
 }
 
 function wait(request: Request, entry: Entry): void {
@@ -210,8 +218,8 @@ export class Cache {
     const { router } = this;
     if (!request.chargeTo(router.budgetOf(router.directory.topology.primaryFor(request.slot)))) return;
     request.markSent();
-    // A fill that all its waiters have left has ended, and dropped its entry.
-    if (found?.waiters !== undefined) return wait(request, found);
+    if (found?.waiters !== undefined && isJoinable(found)) return wait(request, found);
+    if (found !== undefined) this.store.drop(found);
     const keys = keysOf(procedure, args);
     const entry = new Entry(table, signature, keys.map(nameOf), request.slot);
     this.store.add(entry);
@@ -222,7 +230,7 @@ export class Cache {
 
   /** The read, and behind it a PTTL for each key. They serve every waiter, so no one caller's deadline ends them. */
   private fillFor(entry: Entry, first: Request, keys: Argument[]): Request[] {
-    const askedAt = platform.now();
+    const askedAt = (entry.askedAt = platform.now());
     const connections = new Set<Connection | undefined>();
     let remaining = 1 + keys.length;
     let reply: Frame = null;

@@ -8,6 +8,8 @@ import { Procedure } from './procedure.js';
 import { View } from '../view.js';
 import { now } from '../../runtime/clock.js';
 import { isPassing } from '../../connection/passing.js';
+import { shuffled } from '../../runtime/random.js';
+import type { Node } from '../../topology/node.js';
 
 // Every later command waits for a look-up, to keep its place in the order.
 const LOOKUP_TIMEOUT_MS = 1000;
@@ -15,6 +17,7 @@ const LOOKUP_TIMEOUT_MS = 1000;
 const RETRY_MISS_AFTER_MS = 30_000;
 const RETRY_SILENCE_AFTER_MS = 1000;
 const RETRY_REFUSAL_AFTER_MS = 50;
+const NODES_ASKED = 3;
 const MAX_REMEMBERED = 10_000;
 
 interface Finding {
@@ -46,12 +49,21 @@ export class Lookups {
       strings: 'string',
       integers: 'number',
     });
-    const reply = await new Promise<Reply>((resolve) => {
-      // A proxy of that sort would hang up on the question.
-      if (router.directory.nodes.minimal) return resolve(null);
-      const request = new Request(new Procedure(specOf('COMMAND INFO')), [name], view, undefined, resolve, resolve);
-      if (router.deadlines.add(request)) router.dispatch(request);
-    });
+    const ask = (node: Node | undefined): Promise<Reply> =>
+      new Promise((resolve, reject) => {
+        const request = new Request(new Procedure(specOf('COMMAND INFO')), [name], view, undefined, resolve, reject);
+        if (node !== undefined) request.pinTo(node);
+        if (router.deadlines.add(request)) router.dispatch(request);
+      });
+    const { nodes, topology } = router.directory;
+    // On a cluster the first answer counts, so that no shard in trouble holds up the others.
+    const ready =
+      topology.kind === 'cluster' ? nodes.all().filter((node) => node.ready && node.role === 'primary') : [];
+    const asked = ready.length > 1 ? shuffled(ready).slice(0, NODES_ASKED) : [undefined];
+    // A proxy that takes only the minimal handshake would hang up on the question.
+    const reply = nodes.minimal
+      ? null
+      : await Promise.any(asked.map(ask)).catch((all: AggregateError) => all.errors[0] as Error);
     const info = Array.isArray(reply) && Array.isArray(reply[0]) ? reply[0] : null;
     if (this.findings.size >= MAX_REMEMBERED) this.findings.clear();
     const lasting = reply instanceof ReplyError && !isPassing(new ErrorFrame(reply.serverMessage));

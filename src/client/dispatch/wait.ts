@@ -85,10 +85,20 @@ export class Wait {
 
     const isWait = request.head.name === 'WAIT';
     const countsAt = async (shard: Shard): Promise<number[]> =>
-      (isWait ? await this.byOffsets(shard) : undefined) ?? this.bySlices(shard);
-    const counts = (await Promise.all(this.shards().map(countsAt))).reduce(least);
+      (isWait ? await this.byOffsets(shard) : undefined) ??
+      this.bySlices(shard).catch((error) => this.ifDemoted(shard, error));
+    const [first = this.wanted.map(() => 0), ...others] = await Promise.all(this.shards().map(countsAt));
+    const counts = others.reduce(least, first);
     const typed = this.view.settings.integers === 'bigint' ? counts.map(BigInt) : counts;
     request.complete(isWait ? typed[0]! : typed, false);
+  }
+
+  /** A primary that has stepped down can vouch for no copy. */
+  private ifDemoted({ primary }: Shard, error: unknown): number[] {
+    const replica = error instanceof ReplyError && /cannot be used with replica/.test(error.message);
+    const followed = this.request.particulars.pinned === undefined;
+    if (replica && followed && this.router.directory.topology.onDemoted(primary, true)) return this.wanted.map(() => 0);
+    throw error;
   }
 
   private shards(): Shard[] {
