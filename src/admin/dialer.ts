@@ -2,8 +2,8 @@ import { checkServerIdentity } from 'node:tls';
 import { type Endpoint, formatEndpoint } from '../config/endpoint.js';
 import { identityOf, locate, type Place } from '../config/place.js';
 import { resolveSettings } from '../config/resolve.js';
-import type { Settings } from '../config/settings.js';
-import { type Client, type ClientOptions, connect } from '../index.js';
+import type { Access, Settings } from '../config/settings.js';
+import { type Client, type ClientOptions, connect, type SlotwiseError } from '../index.js';
 import { invalid } from './errors.js';
 
 /** Where a deployment is and how to get in: what `connect` takes. */
@@ -26,26 +26,41 @@ export class Dialer {
   }
 
   /** A failed dial is tried again by the next call. */
-  dial(place: Place, tier: Tier = 'data'): Promise<Client> {
-    const address = formatEndpoint(place);
-    let client = this.clients.get(address);
+  dial(place: Place, tier: Tier = 'data', database = 0): Promise<Client> {
+    const name = `${formatEndpoint(place)} ${database}`;
+    let client = this.clients.get(name);
     if (client === undefined) {
-      const { access, sentinel, protocol, connectTimeout, clientName, view } = this.settings;
-      const { credentials, tls } = tier === 'sentinel' ? sentinel!.access : access;
-      client = connect({
-        ...(place.path === undefined ? { host: place.host, port: place.port } : { path: place.path }),
-        cluster: false,
-        tls: tls && { ...tls, ...identityOf(place, tls, checkServerIdentity) },
-        timeout: view.timeout,
-        credentials,
-        protocol,
-        connectTimeout,
-        clientName,
-      });
-      this.clients.set(address, client);
-      client.catch(() => this.clients.delete(address));
+      const { access, sentinel } = this.settings;
+      client = this.connect(place, tier === 'sentinel' ? sentinel!.access : access, database);
+      this.clients.set(name, client);
+      client.catch(() => this.clients.delete(name));
     }
     return client;
+  }
+
+  /** Whether a server rejects a login other than the deployment's. */
+  async rejects(place: Place, credentials: Access['credentials']): Promise<boolean> {
+    try {
+      (await this.connect(place, { ...this.settings.access, credentials }, 0)).destroy();
+      return false;
+    } catch (error) {
+      return (error as SlotwiseError).code === 'AUTH_FAILED';
+    }
+  }
+
+  private connect(place: Place, { credentials, tls }: Access, database: number): Promise<Client> {
+    const { protocol, connectTimeout, clientName, view } = this.settings;
+    return connect({
+      ...(place.path === undefined ? { host: place.host, port: place.port } : { path: place.path }),
+      cluster: false,
+      tls: tls && { ...tls, ...identityOf(place, tls, checkServerIdentity) },
+      timeout: view.timeout,
+      credentials,
+      database,
+      protocol,
+      connectTimeout,
+      clientName,
+    });
   }
 
   async close(): Promise<void> {

@@ -23,11 +23,21 @@ export function notReady(message: string): never {
   throw new AdminError('NOT_READY', message);
 }
 
+export function outdated(change: string): never {
+  throw new AdminError('PLAN_OUTDATED', `${change} since the plan was made. Plan again.`);
+}
+
 /** Whether the ACL, or a renamed command, kept a question from being answered. */
 export function isDenied(error: unknown): boolean {
   return (
     error instanceof SlotwiseError && (error.code === 'NOPERM' || /^ERR unknown (sub)?command/i.test(error.message))
   );
+}
+
+/** A rejection handler for a check that is skipped where its command is denied. */
+export function unlessDenied(error: unknown): undefined {
+  if (isDenied(error)) return undefined;
+  throw error;
 }
 
 /** A rejection handler that lets the server's errors with this wording pass. */

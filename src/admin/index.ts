@@ -21,9 +21,10 @@ export { planCreate, type ClusterLayout, type ShardLayout } from './changes/crea
 export type { Target } from './dialer.js';
 export { doctor, type Diagnosis, type DoctorOptions, type ExaminedNode, type SkippedChecks } from './doctor/doctor.js';
 export { AdminError } from './errors.js';
-export { failover, type FailoverResult, type PlannedFailoverOptions } from './changes/failover.js';
+export { failover, type FailoverResult, type PlannedFailoverOptions } from './changes/failover/failover.js';
 export type { Finding, FindingCode } from './doctor/findings.js';
-export { describeStep, type ApplyOptions, type Plan, type PlanProgress, type PlanStep } from './changes/plan.js';
+export type { ApplyOptions, Plan, PlanProgress } from './changes/plan.js';
+export { describeStep, type PlanStep } from './changes/steps.js';
 export {
   latency,
   locateKey,
@@ -46,6 +47,9 @@ export {
   planMoveSlots,
   planRebalance,
   planRemoveNode,
+  type FixOptions,
+  type MoveOptions,
   type MoveSlotsOptions,
+  type RemoveNodeOptions,
 } from './changes/reshape.js';
 export type { SlotRange } from './survey/slots.js';

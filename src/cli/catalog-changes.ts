@@ -2,7 +2,11 @@ import type { Option } from './arguments.js';
 import { type Subcommand, URL, WAIT } from './subcommand.js';
 
 const PLAN: Option[] = [['--dry-run', 'Print the plan and stop'], ['-y, --yes', 'Do not ask'], WAIT];
-const MOVE: Option[] = [...PLAN, ['--replace', "Where a key is on both ends of a move, keep the owner's copy"]];
+const MOVE: Option[] = [
+  ...PLAN,
+  ['--replace', "Where a key is on two nodes, keep the owner's copy"],
+  ['--allow-eviction', 'Let a target without room evict keys'],
+];
 
 /** The subcommands that change a deployment. */
 export const CHANGES: Record<string, Subcommand> = {
@@ -12,7 +16,7 @@ export const CHANGES: Record<string, Subcommand> = {
     details: 'A NODE is host:port, or PRIMARY=REPLICA[,REPLICA] to name a shard. It needs no other target.',
     options: [
       ['--replicas NUMBER', 'Replicas for each primary, placed on other hosts'],
-      ['--manifest FILE', "Give the primaries the slots of a backup's shards, in order"],
+      ['--manifest FILE', "Restore: take each primary's slots and key counts from it"],
       ...PLAN,
     ],
     examples: ['a:7000=b:7001 b:7000=c:7001 c:7000=a:7001', '--replicas 1 {a,b,c}:{7000,7001}'],
@@ -28,7 +32,7 @@ export const CHANGES: Record<string, Subcommand> = {
   'cluster remove-node': {
     summary: 'Drain a node and take it out of the cluster',
     operands: 'NODE',
-    options: MOVE,
+    options: [['--give-up', 'It is gone for good. Without a replica, its keys are lost'], ...MOVE],
     examples: [`${URL} 10.0.0.4:7000 --dry-run`],
     load: async () => (await import('./subcommands/cluster.js')).removeNode,
   },
@@ -50,9 +54,13 @@ export const CHANGES: Record<string, Subcommand> = {
     load: async () => (await import('./subcommands/cluster.js')).moveSlots,
   },
   'cluster fix': {
-    summary: 'Finish interrupted moves, and give every slot an owner',
-    options: MOVE,
-    examples: [URL],
+    summary: 'End interrupted moves, and give every slot and key an owner',
+    options: [
+      ['--roll-back', 'Undo open moves instead of finishing them'],
+      ['--give-up', 'Dead primaries are gone for good. Keys may be lost'],
+      ...MOVE,
+    ],
+    examples: [URL, `${URL} --give-up --dry-run`],
     load: async () => (await import('./subcommands/cluster.js')).fix,
   },
   failover: {

@@ -1,4 +1,4 @@
-import { type Check, filledText, group, refuse, wholeNumber } from '../../config/checks.js';
+import { type Check, filledText, group, or, refuse, wholeNumber } from '../../config/checks.js';
 import { DEFAULT_PORT, parseEndpoint } from '../../config/endpoint.js';
 import type { ClientOptions } from '../../index.js';
 import { settingsOf, withDialer } from '../dialer.js';
@@ -6,7 +6,10 @@ import { invalid } from '../errors.js';
 import { type Member, myself } from '../survey/member.js';
 import { examine, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
 import { place } from './placement.js';
-import { makePlan, type Plan, type PlanStep } from './plan.js';
+import { makePlan, type Plan } from './plan.js';
+import type { PlanStep } from './steps.js';
+import { busObstacle, copyObstacle, quorumObstacle, refuseIf } from './fitness.js';
+import { checkKeyCounts, type KeyCounts, keyCounts } from './restored.js';
 import {
   countSlots,
   expand,
@@ -25,6 +28,11 @@ export interface ShardLayout {
   replicas?: readonly string[] | undefined;
   /** For all shards or none, as when restoring a backup. Default: an even share. */
   slots?: string | readonly (number | SlotRange)[] | undefined;
+  /**
+   * When restoring, the `keys` of the backup's shard, which the primary must have loaded. With `null`, for a backup
+   * that has no counts, an empty primary gets a warning.
+   */
+  keys?: Readonly<Record<string, { keys: number; expires: number }>> | null | undefined;
 }
 
 /** The shards of a new cluster, or nodes to be placed with so many replicas (default 0) for each primary. */
@@ -34,6 +42,7 @@ export type ClusterLayout =
 interface Shard {
   addresses: string[];
   slots?: SlotRange[] | undefined;
+  keys?: KeyCounts | null | undefined;
 }
 
 function listOf<T>(check: Check<T>): Check<T[]> {
@@ -41,7 +50,9 @@ function listOf<T>(check: Check<T>): Check<T[]> {
 }
 
 const checkLayout = group({
-  shards: listOf(group({ primary: filledText, replicas: listOf(filledText), slots: slotList })),
+  shards: listOf(
+    group({ primary: filledText, replicas: listOf(filledText), slots: slotList, keys: or(keyCounts, null) }),
+  ),
   nodes: listOf(filledText),
   replicas: wholeNumber(0),
 });
@@ -53,9 +64,9 @@ function hostOf(address: string): string {
 function shardsOf(layout: ClusterLayout): Shard[] {
   const { shards, nodes, replicas } = checkLayout(layout, '');
   if (shards?.length && nodes === undefined && replicas === undefined) {
-    return shards.map(({ primary, replicas: followers = [], slots }) => ({
+    return shards.map(({ primary, replicas: followers = [], ...rest }) => ({
       addresses: [primary ?? refuse('shards.primary', 'set'), ...followers],
-      slots,
+      ...rest,
     }));
   }
   if (shards || !nodes?.length) invalid('Give either shards, or nodes and a number of replicas.');
@@ -122,6 +133,16 @@ export async function planCreate(layout: ClusterLayout, connection: ClientOption
     ];
     const warnings = pairs.flatMap((pair) => sharedHostWarnings(...pair));
     if (shards.length < 3) warnings.push('With fewer than 3 primaries, the cluster cannot fail over by itself.');
-    return makePlan(settings, members, steps, warnings);
+    for (const member of acquainted ? [] : members.slice(1)) refuseIf(await busObstacle(member, members[0]!));
+    for (const [replica, primary] of pairs) {
+      if (replica.role !== 'replica') refuseIf(await copyObstacle(dialer, replica, primary));
+    }
+    // Clients may have written to a cluster that an earlier run has formed.
+    const formed = members.length > 1 && steps.every(({ action }) => action === 'replicate');
+    for (const [at, [primary, ...replicas]] of (formed ? [] : groups).entries()) {
+      refuseIf(await quorumObstacle(primary!, replicas.length));
+      warnings.push(...checkKeyCounts(primary!, shards[at]!.keys));
+    }
+    return makePlan(settings, { members, steps, warnings, subjects: members.map(({ address }) => address) });
   });
 }

@@ -1,14 +1,20 @@
 import type { Dialer } from '../dialer.js';
 import { invalid, notReady } from '../errors.js';
-import { type Member, myself, primariesOf } from '../survey/member.js';
-import type { PlanStep } from './plan.js';
-import { describeSlots, expand, SLOT_COUNT, toRanges, unclaimed } from '../survey/slots.js';
-import { openSlotsOf } from '../survey/survey-cluster.js';
+import { type Member, myself, nameOf, primariesOf } from '../survey/member.js';
+import { describeSlots, expand, rangesOf, SLOT_COUNT, sum, toRanges } from '../survey/slots.js';
+import { ownersOf } from '../survey/survey-cluster.js';
 import { surveyReachable } from '../survey/survey.js';
+import { Capacity } from './moves/capacity.js';
+import { refuseIf } from './fitness.js';
+import type { Draft } from './plan.js';
+import type { PlanStep } from './steps.js';
+import { findTroubles, type Trouble } from './troubles.js';
+
+const READINGS = 5;
 
 /** Slots by the two nodes of a step, in the order that the pairs first came up. */
-class Transfers {
-  private readonly pairs = new Map<string, [Member, Member, number[]]>();
+export class Transfers {
+  private readonly pairs = new Map<string, [from: Member, to: Member, slots: number[]]>();
 
   add(from: Member, to: Member, slot: number): void {
     const key = `${from.id} ${to.id}`;
@@ -16,125 +22,118 @@ class Transfers {
     this.pairs.get(key)![2].push(slot);
   }
 
-  take(action: 'move-slots' | 'close-slots'): PlanStep[] {
-    const pairs = [...this.pairs.values()];
-    this.pairs.clear();
-    return pairs.map(([{ address: from }, { address: to }, slots]) =>
-      action === 'move-slots'
-        ? { action, from, to, slots: toRanges(slots) }
-        : { action, node: from, owner: to, slots: toRanges(slots) },
-    );
+  [Symbol.iterator](): Iterator<[from: Member, to: Member, slots: number[]]> {
+    return this.pairs.values();
   }
 }
 
-/** Who owns each slot once the steps so far have run. A plan is worked out by changing it. */
-export class Layout {
-  readonly steps: PlanStep[] = [];
-  readonly primaries: Member[];
-  private readonly owners = Array<Member | undefined>(SLOT_COUNT).fill(undefined);
-  private readonly moves = new Transfers();
-  private readonly closings = new Transfers();
+async function hasChanged({ client, slots }: Member): Promise<boolean> {
+  return String(rangesOf(myself(await client!.clusterNodes()))) !== String(slots);
+}
 
-  private constructor(readonly members: Member[]) {
+/** Who owns each slot once the steps so far have run. A plan is worked out by changing it. */
+export class Layout implements Draft {
+  readonly steps: PlanStep[] = [];
+  readonly warnings: string[] = [];
+  readonly subjects: string[] = [];
+  readonly primaries: Member[];
+  /** Only nodes that answer own slots here. */
+  readonly owners: (Member | undefined)[];
+  readonly capacity: Capacity;
+  /** The slots that the steps so far do not bring to rest. */
+  troubles = new Map<number, Trouble>();
+
+  private constructor(
+    readonly dialer: Dialer,
+    readonly members: Member[],
+    readonly allowEviction: boolean,
+  ) {
     this.primaries = primariesOf(members).filter(({ table, error }) => table && !error);
-    // Of two claims, the cluster honours the one with the higher epoch.
-    const epoch = ({ table }: Member): number => myself(table!).configEpoch;
-    for (const primary of this.primaries.toSorted((a, b) => epoch(a) - epoch(b))) {
-      for (const slot of expand(primary.slots)) this.owners[slot] = primary;
-    }
+    this.owners = ownersOf(this.primaries.map((primary) => [primary, myself(primary.table!)]));
+    this.capacity = new Capacity(dialer, allowEviction);
   }
 
-  /** Nodes that are down are tolerated only if they own nothing and the cluster has given up on them. */
-  static async read(dialer: Dialer): Promise<Layout> {
+  /** Who is there and who owns what. A node that does not answer is tolerated only if its peers have lost it too. */
+  static async outline(dialer: Dialer, allowEviction = false): Promise<Layout> {
     const { kind, members } = await surveyReachable(dialer);
     if (kind !== 'cluster') invalid('This deployment is not a cluster.');
-    for (const { address, error, slots, repute, denied } of members) {
-      if (denied.includes('CLUSTER NODES')) invalid(`${address} denies CLUSTER NODES. Use an administrator's login.`);
-      if (error && (slots.length > 0 || repute === 'up')) {
+    for (const { address, error, repute, denied } of members) {
+      const command = denied.find((name) => name !== 'CLUSTER SLOTS');
+      if (command) invalid(`${address} denies ${command}. Use an administrator's login.`);
+      if (error && repute === 'up') {
         notReady(`${address} cannot be reached, so nothing was changed. Run slotwise doctor. ${error.message}`);
       }
     }
-    return new Layout(members);
+    return new Layout(dialer, members, allowEviction);
   }
 
-  slotsOf(member: Member): number[] {
+  /** The outline with its troubles. An atomic move that a killed run began may end while they are read. */
+  static async read(dialer: Dialer, allowEviction = false): Promise<Layout> {
+    for (let reading = 0; reading < READINGS; reading++) {
+      const layout = await Layout.outline(dialer, allowEviction);
+      layout.troubles = await findTroubles(dialer, layout.primaries);
+      if (!(await Promise.all(layout.primaries.map(hasChanged))).includes(true)) return layout;
+    }
+    return notReady('Slots keep changing hands, so nothing was changed. Wait for the other change to end.');
+  }
+
+  slotsOf(member: Member | undefined): number[] {
     return [...this.owners.keys()].filter((slot) => this.owners[slot] === member);
   }
 
-  move(slots: readonly number[], to: Member): void {
-    for (const slot of slots) {
-      if (this.owners[slot] !== to) this.moves.add(this.owners[slot]!, to, slot);
-      this.owners[slot] = to;
-    }
-    this.steps.push(...this.moves.take('move-slots'));
+  /** Adds a move that has been judged possible. */
+  transfer(from: Member, to: Member, slots: number[]): void {
+    this.steps.push({ action: 'move-slots', from: from.address, to: to.address, slots: toRanges(slots) });
+    for (const slot of slots) this.owners[slot] = to;
   }
 
-  /** Moves slots from those who have more than their quota to those who have fewer. */
-  meetQuotas(quotas: ReadonlyMap<Member, number>): void {
-    const spare = [...quotas].flatMap(([member, quota]) => this.slotsOf(member).slice(quota));
+  async move(slots: readonly number[], to: Member): Promise<void> {
+    const moves = new Transfers();
+    for (const slot of slots.filter((each) => this.owners[each] !== to)) {
+      if (this.troubles.has(slot)) notReady(`Slot ${slot} cannot move while it is open. Run slotwise cluster fix.`);
+      moves.add(this.owners[slot]!, to, slot);
+    }
+    for (const [from, , moving] of moves) {
+      refuseIf(await this.capacity.admit(from, to, moving));
+      this.transfer(from, to, moving);
+    }
+  }
+
+  /** Moves slots from those who have more than their quota to those who have fewer. Open ones are the last to go. */
+  async meetQuotas(quotas: ReadonlyMap<Member, number>): Promise<void> {
+    const open = (slot: number): number => Number(this.troubles.has(slot));
+    const spare = [...quotas].flatMap(([member, quota]) =>
+      this.slotsOf(member)
+        .sort((a, b) => open(b) - open(a))
+        .slice(quota),
+    );
     for (const [member, quota] of quotas) {
-      this.move(spare.splice(0, Math.max(0, quota - this.slotsOf(member).length)), member);
+      await this.move(spare.splice(0, Math.max(0, quota - this.slotsOf(member).length)), member);
     }
   }
 
-  /** Plans the end of every interrupted move. Moves go forward, because clients may have written to the target. */
-  finishOpenMoves(): this {
-    const open = new Map(this.primaries.map((primary) => [primary, new Set(openSlotsOf(primary))]));
-    for (const slot of new Set([...open.values()].flatMap((slots) => [...slots]))) {
-      const owner = this.owners[slot];
-      if (owner === undefined) continue;
-      const marked = this.primaries.filter((primary) => open.get(primary)!.has(slot));
-      const importer = marked.find(({ table }) => myself(table!).importing.some((move) => move.slot === slot));
-      const to = this.destination(owner, slot) ?? importer ?? owner;
-      if (to !== owner) this.moves.add(owner, to, slot);
-      for (const node of marked) {
-        if (to === owner || (node !== owner && node !== to)) this.closings.add(node, to, slot);
-      }
-      this.owners[slot] = to;
+  /** What each heir would hold if so many more slots went to those who have fewest. */
+  quotasWith(heirs: Member[], count: number): Map<Member, number> {
+    const held = heirs.map((heir) => this.slotsOf(heir).length);
+    for (let left = Math.min(count, SLOT_COUNT - sum(held)); left > 0; left--) held[held.indexOf(Math.min(...held))]!++;
+    return new Map(heirs.map((heir, at) => [heir, held[at]!]));
+  }
+
+  /** Refuses while a node that is down owns slots, unless it is among those given up. */
+  requireOwners(givenUp: readonly Member[] = []): void {
+    for (const member of this.members) {
+      const slots = expand(member.slots).filter((slot) => this.owners[slot] === undefined);
+      if (!member.error || slots.length === 0 || givenUp.includes(member)) continue;
+      notReady(
+        `${nameOf(member)} owns ${describeSlots(toRanges(slots))} and is down, so nothing was changed. Start it, or ` +
+          'let its replica take over. If it is gone for good, run slotwise cluster fix --give-up (giveUp).',
+      );
     }
-    this.steps.push(...this.moves.take('move-slots'), ...this.closings.take('close-slots'));
-    return this;
   }
 
-  /** Gives each slot without an owner to the primary that has most of its keys, or else to the one with fewest slots. */
-  async coverAllSlots(): Promise<void> {
-    const slots = this.uncovered();
-    const keys = await Promise.all(
-      this.primaries.map(({ client }) => Promise.all(slots.map((slot) => client!.clusterCountkeysinslot(slot)))),
-    );
-    const [smallest] = this.primaries.toSorted((a, b) => this.slotsOf(a).length - this.slotsOf(b).length);
-    slots.forEach((slot, at) => {
-      const held = (primary: Member): number => keys[this.primaries.indexOf(primary)]![at]!;
-      const [owner = smallest!, ...others] = this.primaries.filter(held).sort((a, b) => held(b) - held(a));
-      this.owners[slot] = owner;
-      for (const other of others) this.closings.add(other, owner, slot);
-    });
-    for (const primary of this.primaries) {
-      const gained = toRanges(slots.filter((slot) => this.owners[slot] === primary));
-      if (gained.length > 0) this.steps.push({ action: 'assign-slots', node: primary.address, slots: gained });
-    }
-    this.steps.push(...this.closings.take('close-slots'));
-  }
-
-  requireCoverage(): this {
-    const slots = toRanges(this.uncovered());
-    return slots.length === 0
-      ? this
-      : notReady(`No node owns ${describeSlots(slots)}. Run slotwise cluster fix first.`);
-  }
-
-  private uncovered(): number[] {
-    return unclaimed(this.primaries.flatMap(({ slots }) => slots));
-  }
-
-  private destination(owner: Member, slot: number): Member | undefined {
-    const id = myself(owner.table!).migrating.find((move) => move.slot === slot)?.to;
-    const named = id === undefined ? undefined : this.members.find((member) => member.id === id);
-    // After a failover, the keys that had arrived are with the target's successor.
-    const target = named?.primary ?? named;
-    if (target === undefined || this.primaries.includes(target)) return target;
-    return notReady(
-      `Slot ${slot} was moving to ${target.address}, which is down and may hold its keys. Start it first.`,
-    );
+  requireCoverage(): void {
+    this.requireOwners();
+    const slots = toRanges(this.slotsOf(undefined));
+    if (slots.length > 0) notReady(`No node owns ${describeSlots(slots)}. Run slotwise cluster fix first.`);
   }
 }

@@ -1,10 +1,18 @@
 import { lookup } from 'node:dns/promises';
-import { AdminError, ignoring } from '../errors.js';
+import type { ClusterNodeInfo } from '../../index.js';
+import { ignoring, outdated } from '../errors.js';
+import { type Command, together } from '../survey/census.js';
 import { myself } from '../survey/member.js';
 import { ownLine, type Peer, type Run } from './run.js';
-import { countSlots, expand, rangesOf, SLOT_COUNT, type SlotRange, toRanges } from '../survey/slots.js';
-import { joined, signatureOf } from '../survey/survey-cluster.js';
+import { expand, rangesOf, type SlotRange, toRanges } from '../survey/slots.js';
+import { isSilent, joined } from '../survey/survey-cluster.js';
 import { firstObstacle, waitUntilClear } from '../waiting.js';
+
+/** Slots are taken from a node that was down when the plan was made only if it still is. */
+function requireStillDown(run: Run, lines: ClusterNodeInfo[]): void {
+  const back = lines.find((line) => !isSilent(line) && !run.peers.some(({ id }) => id === line.id));
+  if (back) outdated(`${back.host}:${back.port} has come back`);
+}
 
 export async function assignSlots(run: Run, peer: Peer, ranges: SlotRange[]): Promise<void> {
   const { client } = peer;
@@ -12,18 +20,38 @@ export async function assignSlots(run: Run, peer: Peer, ranges: SlotRange[]): Pr
   const own = claims[run.peers.indexOf(peer)]!;
   const slots = expand(ranges).filter((slot) => !own.has(slot));
   const taken = slots.find((slot) => claims.some((claim) => claim.has(slot)));
-  if (taken !== undefined) throw new AdminError('PLAN_OUTDATED', `Slot ${taken} has an owner by now. Plan again.`);
+  if (taken !== undefined) outdated(`Slot ${taken} has got an owner`);
   if (slots.length === 0) return;
 
   const table = await client.clusterNodes();
+  requireStillDown(
+    run,
+    table.filter((line) => line.slots.length > 0),
+  );
   const lone = table.length === 1;
   // Distinct epochs spare a new cluster the rounds of resolving their collisions.
   if (lone && myself(table).configEpoch === 0) await client.clusterSetConfigEpoch(run.peers.indexOf(peer) + 1);
   const believed = new Set(expand(table.flatMap(rangesOf)));
   const stale = slots.filter((slot) => believed.has(slot));
-  if (stale.length > 0) await client.clusterDelslots(stale);
-  await client.clusterAddslotsrange(toRanges(slots).map(([start, end]) => ({ start, end })));
-  if (!lone) await client.clusterBumpepoch();
+  // In one write: a claim without the new epoch would lose to the old owner's, and the node would delete the keys.
+  await together(client, [
+    ...(stale.length > 0 ? [['CLUSTER', 'DELSLOTSRANGE', ...toRanges(stale).flat()] as Command] : []),
+    ['CLUSTER', 'ADDSLOTSRANGE', ...toRanges(slots).flat()],
+    ...(lone ? [] : [['CLUSTER', 'BUMPEPOCH'] as Command]),
+  ]);
+}
+
+/** Puts a replica in the place of a dead primary that the cluster holds no election for. */
+export async function promote(run: Run, replica: Peer): Promise<void> {
+  const table = await replica.client.clusterNodes();
+  const { primaryId } = myself(table);
+  if (primaryId === null) return;
+  if (run.peers.some(({ id }) => id === primaryId)) outdated(`${replica.address} has got another primary`);
+  requireStillDown(
+    run,
+    table.filter(({ id }) => id === primaryId),
+  );
+  await replica.client.clusterFailover({ takeover: true });
 }
 
 /** Functions are not moved with slots, and a primary without them would refuse FCALL. */
@@ -60,16 +88,20 @@ export async function join(run: Run, addresses: string[], via: Peer): Promise<vo
 }
 
 export async function replicate(run: Run, replica: Peer, primary: Peer): Promise<void> {
-  if ((await ownLine(replica)).primaryId !== primary.id) await replica.client.clusterReplicate(primary.id);
-  run.newReplicas.push(replica);
+  await waitUntilClear(async () => {
+    const table = await replica.client.clusterNodes();
+    if (myself(table).primaryId === primary.id) return undefined;
+    if (!table.some(({ id, flags }) => id === primary.id && flags.includes('master'))) {
+      return `${replica.address} does not know ${primary.address} as a primary`;
+    }
+    return void (await replica.client.clusterReplicate(primary.id));
+  }, run.options);
 }
 
 /** The node is reset last. Until then it knows the cluster, which is how a second run recognises it. */
 export async function forget(run: Run, id: string): Promise<void> {
   const leaver = run.peers.find((peer) => peer.id === id);
-  if (leaver && (await ownLine(leaver)).slots.length > 0) {
-    throw new AdminError('PLAN_OUTDATED', `${leaver.address} has gained slots since the plan was made. Plan again.`);
-  }
+  if (leaver && (await ownLine(leaver)).slots.length > 0) outdated(`${leaver.address} has gained slots`);
   run.peers = run.peers.filter((peer) => peer !== leaver);
   const stillNeeds = async ({ address, client }: Peer): Promise<string | undefined> => {
     const line = (await client.clusterNodes()).find((each) => each.id === id);
@@ -79,22 +111,4 @@ export async function forget(run: Run, id: string): Promise<void> {
   await Promise.all(run.peers.map(({ client }) => client.clusterForget(id).catch(ignoring(/unknown node/i))));
   // A new id lets it join again at once: the others ban the old one for a minute.
   await leaver?.client.clusterReset({ hard: true });
-}
-
-/** Waits until all nodes agree and serve, and new replicas have begun to copy. */
-export async function settle(run: Run): Promise<void> {
-  const disagreement = async (): Promise<string | undefined> => {
-    const tables = await Promise.all(run.peers.map(({ client }) => client.clusterNodes()));
-    const odd = tables.findIndex((table) => signatureOf(table) !== signatureOf(tables[0]!));
-    if (odd >= 0) return `${run.peers[0]!.address} and ${run.peers[odd]!.address} disagree about the cluster`;
-    if (countSlots(tables[0]!.flatMap(rangesOf)) < SLOT_COUNT) return undefined;
-    return firstObstacle(run.peers, async ({ address, client }) =>
-      (await client.clusterInfo()).cluster_state === 'ok' ? undefined : `${address} reports that the cluster is down`,
-    );
-  };
-  const unlinked = async ({ address, client }: Peer): Promise<string | undefined> => {
-    const { master_link_status: link, master_sync_in_progress: syncing } = await client.info('replication');
-    return link === 'up' || syncing === 1 ? undefined : `${address} has no link to its primary. Check masterauth`;
-  };
-  await waitUntilClear(async () => (await disagreement()) ?? firstObstacle(run.newReplicas, unlinked), run.options);
 }

@@ -3,21 +3,13 @@ import type { Settings } from '../../config/settings.js';
 import type { Duration } from '../../index.js';
 import { withDialer } from '../dialer.js';
 import type { Member } from '../survey/member.js';
-import { assignSlots, copyFunctions, forget, join, replicate, settle } from './membership.js';
-import { closeSlots, moveSlots } from './migration.js';
+import { assignSlots, copyFunctions, forget, join, promote, replicate } from './membership.js';
+import { closeSlots, moveSlots } from './moves/migration.js';
 import { Run } from './run.js';
-import { countSlots, describeSlots, type SlotRange } from '../survey/slots.js';
+import type { PlanStep } from './steps.js';
+import { verify } from './verify.js';
+import { countSlots } from '../survey/slots.js';
 import { abortSignal, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
-
-/** One change to a cluster. Nodes are named by the address that is dialled. */
-export type PlanStep =
-  | { action: 'assign-slots'; node: string; slots: SlotRange[] }
-  | { action: 'copy-functions'; node: string; from: string }
-  | { action: 'join'; nodes: string[]; via: string }
-  | { action: 'replicate'; node: string; primary: string }
-  | { action: 'move-slots'; from: string; to: string; slots: SlotRange[] }
-  | { action: 'close-slots'; node: string; owner: string; slots: SlotRange[] }
-  | { action: 'forget'; node: string; id: string };
 
 /** How far a plan has come. */
 export interface PlanProgress {
@@ -30,7 +22,7 @@ export interface PlanProgress {
 
 /** What a plan's `apply` takes. */
 export interface ApplyOptions {
-  /** The longest wait for nodes to agree, and for one batch of keys to move. Default 60 s. */
+  /** The longest wait for nodes to agree, and for one batch of keys or one atomic job to move. Default 60 s. */
   timeout?: Duration | undefined;
   /** Where a key exists on both ends of a move, keep the owner's copy instead of stopping. */
   replace?: boolean | undefined;
@@ -45,7 +37,7 @@ export interface Plan {
   readonly steps: readonly PlanStep[];
   /** Risks in the result, such as a replica on its primary's host. */
   readonly warnings: readonly string[];
-  /** Makes the changes, and resolves once every node agrees. If it is cut short, plan again and apply that. */
+  /** Makes the changes, and resolves once the result is verified. If it is cut short, plan again and apply that. */
   apply(options?: ApplyOptions): Promise<{ movedSlots: number; movedKeys: number }>;
 }
 
@@ -56,30 +48,10 @@ const checkOptions = group({
   signal: abortSignal,
 });
 
-/** A step as a sentence. */
-export function describeStep(step: PlanStep): string {
-  switch (step.action) {
-    case 'assign-slots':
-      return `Assign ${describeSlots(step.slots)} to ${step.node}`;
-    case 'copy-functions':
-      return `Copy the function libraries of ${step.from} to ${step.node}`;
-    case 'join':
-      return `Introduce ${step.nodes.join(', ')} to ${step.via}`;
-    case 'replicate':
-      return `Make ${step.node} a replica of ${step.primary}`;
-    case 'move-slots':
-      return `Move ${describeSlots(step.slots)} from ${step.from} to ${step.to}`;
-    case 'close-slots':
-      return `Close ${describeSlots(step.slots)} on ${step.node}, leaving the keys with ${step.owner}`;
-    case 'forget':
-      return `Remove ${step.node} from the cluster, and reset it if it answers`;
-  }
-}
-
 function perform(run: Run, step: PlanStep): Promise<void> {
   switch (step.action) {
     case 'assign-slots':
-      return assignSlots(run, run.peer(step.node), step.slots);
+      return step.replaces ? promote(run, run.peer(step.node)) : assignSlots(run, run.peer(step.node), step.slots);
     case 'copy-functions':
       return copyFunctions(run.peer(step.from), run.peer(step.node));
     case 'join':
@@ -95,22 +67,33 @@ function perform(run: Run, step: PlanStep): Promise<void> {
   }
 }
 
+/** What a plan is made of. */
+export interface Draft {
+  members: Member[];
+  steps: PlanStep[];
+  warnings: string[];
+  /** The addresses of nodes that must serve in the end, even if an earlier run has left no step for them. */
+  subjects: string[];
+  allowEviction?: boolean;
+}
+
 /** Every step can be repeated, and looks at the cluster again before it acts. */
-export function makePlan(settings: Settings, members: Member[], steps: PlanStep[], warnings: string[] = []): Plan {
+export function makePlan(settings: Settings, draft: Draft): Plan {
+  const { members, steps, warnings, subjects, allowEviction = false } = draft;
   const totalSlots = countSlots(steps.flatMap((step) => (step.action === 'move-slots' ? step.slots : [])));
   const apply: Plan['apply'] = async (options = {}) => {
     const { onProgress, timeout = SETTLE_TIMEOUT_MS, replace = false, signal } = checkOptions(options, '');
     return withDialer(settings, async (dialer) => {
       let step = 0;
       const report = (): void => onProgress?.({ step, totalSlots, ...run.moved });
-      const run: Run = await Run.start(dialer, members, { timeout, replace, signal, report });
+      const run: Run = await Run.start(dialer, members, { timeout, replace, allowEviction, signal, report });
       for (; step < steps.length; step++) {
         stopIfAborted(signal);
         report();
         await perform(run, steps[step]!);
       }
       report();
-      await settle(run);
+      await verify(run, steps, subjects);
       return run.moved;
     });
   };

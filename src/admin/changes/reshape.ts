@@ -1,15 +1,24 @@
-import { filledText, group, isRecord, refuse, satisfying } from '../../config/checks.js';
-import { type Dialer, settingsOf, type Target, withDialer } from '../dialer.js';
-import { invalid, isDenied } from '../errors.js';
+import { filledText, flag, group, isRecord, refuse, satisfying } from '../../config/checks.js';
+import { settingsOf, type Target, withDialer } from '../dialer.js';
+import { invalid, unlessDenied } from '../errors.js';
+import { findMember, type Member, nameOf, replicasOf, requireMember } from '../survey/member.js';
+import { describeSlots, expand, shares, SLOT_COUNT, slotList, type SlotRange, toRanges } from '../survey/slots.js';
+import { joined } from '../survey/survey-cluster.js';
+import { busObstacle, copyObstacle, quorumObstacle, refuseIf } from './fitness.js';
 import { Layout } from './layout.js';
-import { findMember, type Member, replicasOf, requireMember } from '../survey/member.js';
+import { giveUp } from './losses.js';
+import { cover, mend, resumeRollbacks } from './mending.js';
 import { examine, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
 import { makePlan, type Plan } from './plan.js';
-import { expand, shares, SLOT_COUNT, slotList, type SlotRange } from '../survey/slots.js';
-import { joined } from '../survey/survey-cluster.js';
+
+/** What every plan that moves slots takes. */
+export interface MoveOptions {
+  /** Lets a target without room evict keys, if its `maxmemory-policy` does. For caches. */
+  allowEviction?: boolean | undefined;
+}
 
 /** What {@link planMoveSlots} takes: the slots, a primary whose slots all move, or both. */
-export interface MoveSlotsOptions {
+export interface MoveSlotsOptions extends MoveOptions {
   to: string;
   /** Such as `'0-99,120'` or `[[0, 99], 120]`. */
   slots?: string | readonly (number | SlotRange)[] | undefined;
@@ -17,13 +26,37 @@ export interface MoveSlotsOptions {
   from?: string | undefined;
 }
 
-/** `change` adds its steps to the layout, and gives any warnings. */
-function plan(target: Target, change: (layout: Layout, dialer: Dialer) => Promise<string[] | void>): Promise<Plan> {
+/** What {@link planRemoveNode} takes. */
+export interface RemoveNodeOptions extends MoveOptions {
+  /** The node is gone for good. A replica takes its place; without one, its keys are lost. */
+  giveUp?: boolean | undefined;
+}
+
+/** What {@link planFix} takes. */
+export interface FixOptions extends MoveOptions {
+  /** Undoes open moves instead of finishing them. */
+  rollBack?: boolean | undefined;
+  /** The primaries that are down are gone for good. Replicas take their places; without one, the keys are lost. */
+  giveUp?: boolean | undefined;
+}
+
+/** `change` adds its steps and warnings to the layout. */
+function plan(
+  target: Target,
+  { allowEviction }: MoveOptions,
+  change: (layout: Layout) => Promise<void>,
+  read = Layout.read,
+): Promise<Plan> {
   const settings = settingsOf(target);
   return withDialer(settings, async (dialer) => {
-    const layout = await Layout.read(dialer);
-    const warnings = await change(layout, dialer);
-    return makePlan(settings, layout.members, layout.steps, warnings ?? []);
+    const layout = await read(dialer, allowEviction);
+    resumeRollbacks(layout);
+    await change(layout);
+    if (layout.troubles.size > 0) {
+      const slots = describeSlots(toRanges(layout.troubles.keys()));
+      layout.warnings.push(`An earlier move of ${slots} stays unfinished. Run slotwise cluster fix.`);
+    }
+    return makePlan(settings, layout);
   });
 }
 
@@ -32,29 +65,51 @@ function requirePrimary(layout: Layout, name: string): Member {
   return layout.primaries.includes(member) ? member : invalid(`${member.address} is not a running primary.`);
 }
 
-/** Plans the end of interrupted moves, and an owner for every slot that has none. */
-export async function planFix(target: Target): Promise<Plan> {
-  return plan(target, async (layout) => {
-    if (layout.members.length === 1 && layout.primaries[0]?.slots.length === 0) {
-      invalid(`${layout.members[0]!.address} is an empty node in no cluster. Use cluster create or add-node.`);
+/** Plans the end of interrupted moves, the return of stray keys, and an owner for every slot that has none. */
+export async function planFix(target: Target, options: FixOptions = {}): Promise<Plan> {
+  const given = group({ rollBack: flag, giveUp: flag, allowEviction: flag })(options, '');
+  return plan(target, given, async (layout) => {
+    const { members, primaries, steps } = layout;
+    if (members.length === 1 && primaries[0]?.slots.length === 0) {
+      invalid(`${members[0]!.address} is an empty node in no cluster. Use cluster create or add-node.`);
     }
-    await layout.coverAllSlots();
-    layout.finishOpenMoves();
+    const givenUp = given.giveUp ? members.filter(({ error, role }) => error && role === 'primary') : [];
+    giveUp(layout, givenUp);
+    if (primaries.length === 0) invalid('No primary answers, so there is none to give slots to.');
+    cover(layout, primaries);
+    await mend(layout, { back: () => given.rollBack === true, givenUp });
+    for (const dead of givenUp) {
+      await rehome(layout, dead, primaries);
+      steps.push({ action: 'forget', node: nameOf(dead), id: dead.id! });
+    }
   });
 }
 
-/** Plans a move of slots and their keys. */
+/** Plans a move of slots and their keys. Moving an open slot to its owner rolls its move back. */
 export async function planMoveSlots(target: Target, options: MoveSlotsOptions): Promise<Plan> {
-  const given = group({ to: filledText, from: filledText, slots: slotList })(options, '');
+  const given = group({ to: filledText, from: filledText, slots: slotList, allowEviction: flag })(options, '');
   const { to = refuse('to', 'set to the primary that takes the slots'), from, slots } = given;
   if (from === undefined && slots === undefined) invalid('Say what to move: slots, from, or both.');
-  return plan(target, async (layout) => {
-    layout.requireCoverage().finishOpenMoves();
+  return plan(target, given, async (layout) => {
+    layout.requireCoverage();
     const taker = requirePrimary(layout, to);
     // A source that has given up its last slot may follow the taker by now.
     const drained = from !== undefined && requireMember(layout.members, from).primary === taker;
-    const held = from === undefined ? undefined : new Set(drained ? [] : layout.slotsOf(requirePrimary(layout, from)));
-    layout.move(slots ? expand(slots).filter((slot) => held?.has(slot) ?? true) : [...held!], taker);
+    const giver = from === undefined ? undefined : drained ? taker : requirePrimary(layout, from);
+    const named = expand(slots ?? [[0, SLOT_COUNT - 1]]);
+    const wanted = (): number[] => named.filter((slot) => !giver || layout.owners[slot] === giver);
+    const [asked, leaving] = [new Set(named), new Set(wanted())];
+    // A primary that loses its last slot may turn into a replica, so it must be left with no other business.
+    const emptied = layout.primaries.filter((primary) => {
+      const own = layout.slotsOf(primary);
+      return primary !== taker && own.length > 0 && own.every((slot) => leaving.has(slot));
+    });
+    await mend(layout, {
+      only: (slot, nodes) =>
+        (asked.has(slot) && (!giver || nodes.includes(giver))) || nodes.some((node) => emptied.includes(node)),
+      back: (slot, owner) => owner === taker && asked.has(slot) && !drained,
+    });
+    await layout.move(wanted(), taker);
   });
 }
 
@@ -66,11 +121,13 @@ const weightTable = satisfying<Record<string, number>>(
 /** Plans the fewest moves that give each primary, empty ones too, its share of slots. Weights are by node, default 1. */
 export async function planRebalance(
   target: Target,
-  options: { weights?: Readonly<Record<string, number>> | undefined } = {},
+  options: { weights?: Readonly<Record<string, number>> | undefined } & MoveOptions = {},
 ): Promise<Plan> {
-  const { weights: named = {} } = group({ weights: weightTable })(options, '');
-  return plan(target, async (layout) => {
-    const { primaries, members } = layout.requireCoverage().finishOpenMoves();
+  const { weights: named = {}, ...given } = group({ weights: weightTable, allowEviction: flag })(options, '');
+  return plan(target, given, async (layout) => {
+    const { primaries, members } = layout;
+    layout.requireCoverage();
+    await mend(layout, { lenient: true });
     const weightOf = new Map(
       Object.entries(named).map(([name, weight]) => [
         weight === 0 ? requireMember(members, name) : requirePrimary(layout, name),
@@ -80,13 +137,12 @@ export async function planRebalance(
     const weights = primaries.map((primary) => weightOf.get(primary) ?? 1);
     if (!weights.some(Boolean)) invalid('At least one primary needs a weight above 0.');
     const held = primaries.map((primary) => layout.slotsOf(primary).length);
-    layout.meetQuotas(new Map(shares(weights, held).map((quota, at) => [primaries[at]!, quota])));
+    await layout.meetQuotas(new Map(shares(weights, held).map((quota, at) => [primaries[at]!, quota])));
   });
 }
 
 async function hasFunctions({ client }: Member): Promise<boolean> {
-  const libraries = await client!.functionList().catch((error) => (isDenied(error) ? [] : Promise.reject(error)));
-  return libraries.length > 0;
+  return Boolean((await client!.functionList().catch(unlessDenied))?.length);
 }
 
 /** Plans the joining of an empty node: as a replica, or as a primary that a rebalance then gives slots. */
@@ -96,8 +152,8 @@ export async function planAddNode(
   options: { replicaOf?: string | undefined } = {},
 ): Promise<Plan> {
   const { replicaOf } = group({ replicaOf: filledText })(options, '');
-  return plan(target, async (layout, dialer) => {
-    const { members, steps } = layout;
+  const add = async (layout: Layout): Promise<void> => {
+    const { dialer, members, steps } = layout;
     const examined = await examine(dialer, filledText(address, 'The address'));
     const via = layout.primaries.find(({ slots }) => slots.length > 0);
     if (via === undefined) invalid('No node of the target owns slots. Connect to the cluster, not to the new node.');
@@ -112,61 +168,79 @@ export async function planAddNode(
       if (!primary && (await hasFunctions(via)))
         steps.push({ action: 'copy-functions', node: node.address, from: via.address });
     }
-    const met = members.every(({ table }) => !table || joined(table).some(({ id }) => id === node.id));
-    if (!met || joined(node.table!).length < members.length) {
+    const live = members.filter(({ table }) => table);
+    const knows = ({ table }: Member, { id }: Member): boolean => joined(table!).some((line) => line.id === id);
+    if (!live.every((member) => knows(member, node) && knows(node, member))) {
+      refuseIf(await busObstacle(node, via));
       steps.push({ action: 'join', nodes: [node.address], via: via.address });
     }
-    if (primary && !node.primary) steps.push({ action: 'replicate', node: node.address, primary: primary.address });
-    return primary && sharedHostWarnings(node, primary);
-  });
-}
-
-/** The leaver's slots go to those who have fewest. No other slot moves. */
-function drain(layout: Layout, leaver: Member, heirs: Member[]): void {
-  const quotas = new Map(heirs.map((heir) => [heir, layout.slotsOf(heir).length]));
-  const held = [...quotas.values()].reduce((sum, count) => sum + count, 0);
-  for (let left = SLOT_COUNT - held; left > 0; left--) {
-    const poorest = heirs.reduce((a, b) => (quotas.get(b)! < quotas.get(a)! ? b : a));
-    quotas.set(poorest, quotas.get(poorest)! + 1);
-  }
-  layout.meetQuotas(quotas.set(leaver, 0));
+    layout.subjects.push(...(primary ? [node.address] : []));
+    if (primary === undefined) return;
+    layout.warnings.push(...sharedHostWarnings(node, primary));
+    if (node.primary) return;
+    refuseIf(await copyObstacle(dialer, node, primary));
+    steps.push({ action: 'replicate', node: node.address, primary: primary.address });
+  };
+  return plan(target, {}, add, Layout.outline);
 }
 
 /** Gives each of the leaver's replicas to the primary that has fewest, on another host if there is one. */
-function rehome({ members, steps }: Layout, leaver: Member, heirs: Member[]): string[] {
-  return replicasOf(members, leaver).flatMap((replica) => {
-    if (replica.error) return [];
+async function rehome({ dialer, members, steps, warnings }: Layout, leaver: Member, heirs: Member[]): Promise<void> {
+  for (const replica of replicasOf(members, leaver).filter(({ error }) => !error)) {
     const cost = (heir: Member): number =>
       sharedHostWarnings(replica, heir).length * members.length + replicasOf(members, heir).length;
     replica.primary = heirs.reduce((a, b) => (cost(b) < cost(a) ? b : a));
+    refuseIf(await copyObstacle(dialer, replica, replica.primary));
     steps.push({ action: 'replicate', node: replica.address, primary: replica.primary.address });
-    return sharedHostWarnings(replica, replica.primary);
-  });
+    warnings.push(...sharedHostWarnings(replica, replica.primary));
+  }
+}
+
+/** An earlier run may have got as far as having the others forget the node, or to the end: then there is none. */
+async function findLeaver({ dialer, members, warnings }: Layout, name: string): Promise<Member | undefined> {
+  const known = findMember(members, name);
+  if (known) return known;
+  const outsider = name.includes(':') ? await examine(dialer, name).catch(() => undefined) : undefined;
+  const alias = members.find(({ id }) => id === outsider?.id);
+  if (outsider && !alias && outsider.slots.length === 0) {
+    if (outsider.table!.length === 1) return void warnings.push(`${outsider.address} is not in the cluster.`);
+    if (outsider.table!.some((line) => members.some(({ id }) => id === line.id))) {
+      members.push(outsider);
+      return outsider;
+    }
+  }
+  return alias ?? requireMember(members, name);
 }
 
 /** Plans the removal of a node, by address or id. Its slots and replicas go to other primaries first. It keeps running. */
-export async function planRemoveNode(target: Target, node: string): Promise<Plan> {
+export async function planRemoveNode(target: Target, node: string, options: RemoveNodeOptions = {}): Promise<Plan> {
   filledText(node, 'The node');
-  return plan(target, async (layout, dialer) => {
-    const { members, steps } = layout.requireCoverage().finishOpenMoves();
-    let leaver = findMember(members, node);
-    if (leaver === undefined) {
-      // An earlier run may have got as far as forgetting it, or to the end.
-      const outsider = node.includes(':') ? await examine(dialer, node).catch(() => undefined) : undefined;
-      leaver = members.find(({ id }) => id === outsider?.id);
-      if (outsider && !leaver && outsider.slots.length === 0) {
-        if (outsider.table!.length === 1) return [`${outsider.address} is not in the cluster.`];
-        if (outsider.table!.some((line) => members.some(({ id }) => id === line.id))) members.push((leaver = outsider));
-      }
-      leaver ??= requireMember(members, node);
+  const given = group({ giveUp: flag, allowEviction: flag })(options, '');
+  return plan(target, given, async (layout) => {
+    const { members, steps, warnings } = layout;
+    const leaver = await findLeaver(layout, node);
+    if (leaver === undefined) return;
+    const { primary, error } = leaver;
+    const givenUp = given.giveUp && error ? [leaver] : [];
+    // A node without slots can leave a cluster that lacks another shard.
+    if (leaver.slots.length > 0) giveUp(layout, givenUp);
+    const others = (): Member[] =>
+      layout.primaries.filter((each) => each !== leaver && layout.slotsOf(each).length > 0);
+    if (others().length === 0) invalid(`${nameOf(leaver)} is the only primary with slots. Move them to another first.`);
+    if (error && leaver.slots.length > 0) cover(layout, others());
+    const only = (_: number, nodes: Member[]): boolean =>
+      nodes.includes(leaver) || (leaver.slots.length > 0 && !!error);
+    if ([...layout.troubles.values()].some((trouble) => trouble.has(leaver)) || leaver.slots.length > 0) {
+      layout.requireCoverage();
     }
-    const heirs = layout.primaries.filter((primary) => primary !== leaver && layout.slotsOf(primary).length > 0);
-    if (heirs.length === 0) invalid(`${leaver.address} is the only primary with slots. Move them to another first.`);
-    drain(layout, leaver, heirs);
-    const warnings = rehome(layout, leaver, heirs);
-    steps.push({ action: 'forget', node: leaver.address, id: leaver.id! });
-    const { primary } = leaver;
-    if (primary && replicasOf(members, primary).length === 1) warnings.push(`${primary.address} will have no replica.`);
-    return warnings;
+    await mend(layout, { only, givenUp });
+    const quotas = layout.quotasWith(others(), layout.slotsOf(leaver).length);
+    await layout.meetQuotas(quotas.set(leaver, 0));
+    await rehome(layout, leaver, others());
+    steps.push({ action: 'forget', node: nameOf(leaver), id: leaver.id! });
+    if (primary === undefined || primary.error) return;
+    const left = replicasOf(members, primary).filter((replica) => replica !== leaver && !replica.error).length;
+    if (!error && primary.slots.length > 0) refuseIf(await quorumObstacle(primary, left));
+    if (left === 0) warnings.push(`${primary.address} will have no replica.`);
   });
 }

@@ -31,6 +31,9 @@ export interface Member {
   readonly denied: string[];
 }
 
+/** A server that answers. */
+export type Reached = Pick<Member, 'address' | 'place' | 'client'>;
+
 /** A deployment at one moment. */
 export interface Survey {
   readonly kind: TopologyKind;
@@ -74,6 +77,11 @@ export function myself(table: readonly ClusterNodeInfo[]): ClusterNodeInfo {
   return table.find(({ flags }) => flags.includes('myself'))!;
 }
 
+/** The cluster drops a node's address when another node takes it. */
+export function nameOf({ address, place, id }: Member): string {
+  return place.host === '' ? id! : address;
+}
+
 export function primariesOf(members: readonly Member[]): Member[] {
   return members.filter(({ role }) => role === 'primary');
 }
@@ -95,13 +103,15 @@ export function findMember(members: readonly Member[], name: string): Member | u
   const byId = members.find(({ id }) => id === name);
   if (byId) return byId;
   const address = formatEndpoint(parseEndpoint(name, DEFAULT_PORT, 'The node'));
+  // A node that was replaced shares its address with the one that answers there now.
+  const candidates = members.toSorted((a, b) => Number(!a.client) - Number(!b.client));
   return (
-    members.find((member) => member.address === address) ??
-    members.find((member) => formatEndpoint(member.announced) === address)
+    candidates.find((member) => member.address === address) ??
+    candidates.find((member) => formatEndpoint(member.announced) === address)
   );
 }
 
 export function requireMember(members: readonly Member[], name: string): Member {
-  const known = members.map(({ address }) => address).join(', ');
+  const known = members.map(nameOf).join(', ');
   return findMember(members, name) ?? invalid(`${name} is not a node of this deployment, which has ${known}.`);
 }

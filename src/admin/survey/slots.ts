@@ -29,6 +29,10 @@ export function countSlots(ranges: readonly SlotRange[]): number {
   return ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
 }
 
+export function sum(numbers: readonly number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
 export function unclaimed(claimed: readonly SlotRange[]): number[] {
   const taken = new Set(expand(claimed));
   return expand(ALL_SLOTS).filter((slot) => !taken.has(slot));

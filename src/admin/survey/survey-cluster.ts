@@ -1,17 +1,30 @@
 import type { ClusterNodeInfo, ClusterSlotsEntry, ClusterSlotsNode } from '../../index.js';
 import type { Dialer } from '../dialer.js';
 import { ask, type Member, myself, newMember, visit } from './member.js';
-import { rangesOf } from './slots.js';
+import { expand, rangesOf, SLOT_COUNT, toRanges } from './slots.js';
 
 /** The lines of nodes that have joined. One in a handshake has a made-up id. */
 export function joined(table: readonly ClusterNodeInfo[]): ClusterNodeInfo[] {
   return table.filter(({ flags }) => !flags.includes('handshake'));
 }
 
-/** Equal for nodes that agree on who is there, who follows whom, and who owns what. */
-export function signatureOf(table: readonly ClusterNodeInfo[]): string {
-  return joined(table)
-    .map((line) => `${line.id} ${line.primaryId} ${rangesOf(line).join(' ')}`)
+/** Whether the node whose table this line is from has lost touch with the node that it describes. */
+export function isSilent({ flags, linkState }: ClusterNodeInfo): boolean {
+  return linkState !== 'connected' || flags.some((flag) => /^(fail|noaddr)/.test(flag));
+}
+
+/**
+ * Equal for nodes that agree on who is there, who follows whom, and who owns what. Gossip does not tell newcomers of
+ * dead nodes, so only those that `counts` are compared: by default, all but the replaced ones.
+ */
+export function signatureOf(
+  table: readonly ClusterNodeInfo[],
+  counts = ({ flags, slots }: ClusterNodeInfo): boolean => slots.length > 0 || !flags.includes('noaddr'),
+): string {
+  const lines = joined(table).filter((line) => counts(line));
+  const ids = new Set<string | null>(lines.map(({ id }) => id));
+  return lines
+    .map((line) => `${line.id} ${ids.has(line.primaryId) && line.primaryId} ${rangesOf(line).join(' ')}`)
     .sort()
     .join('\n');
 }
@@ -78,16 +91,27 @@ export async function surveyCluster(dialer: Dialer, seeds: Member[]): Promise<Me
   await meetAll(seed.table);
 
   const lines = [seed, ...members.values()].flatMap(({ table }) => table ?? []);
+  const claimed = new Set(expand(lines.filter(({ flags }) => flags.includes('myself')).flatMap(rangesOf)));
   for (const member of members.values()) {
     const opinions = lines.filter(({ id, flags }) => id === member.id && !flags.includes('myself'));
     const line = member.table ? myself(member.table) : opinions[0]!;
     member.role = line.flags.includes('slave') ? 'replica' : 'primary';
     member.primary = members.get(line.primaryId ?? '');
-    member.slots = rangesOf(line);
+    // A node that imports a slot ignores news of it, and so may still name an owner that has been succeeded.
+    member.slots = member.table ? rangesOf(line) : toRanges(expand(rangesOf(line)).filter((at) => !claimed.has(at)));
     member.repute = member.error && member.client ? 'up' : reputeOf(opinions);
   }
   const firstSlot = ({ slots }: Member): number => slots[0]?.[0] ?? Number.MAX_SAFE_INTEGER;
   return [...members.values()].sort((a, b) => firstSlot(a) - firstSlot(b) || a.address.localeCompare(b.address));
+}
+
+/** Who owns each slot. Of two claims, the cluster honours the one with the higher epoch. */
+export function ownersOf<T>(claims: readonly (readonly [T, ClusterNodeInfo])[]): (T | undefined)[] {
+  const owners = Array<T | undefined>(SLOT_COUNT).fill(undefined);
+  for (const [owner, { slots }] of claims.toSorted(([, a], [, b]) => a.configEpoch - b.configEpoch)) {
+    for (const { start, end } of slots) owners.fill(owner, start, end + 1);
+  }
+  return owners;
 }
 
 /** The slots that a primary has marked as on their way in or out. */

@@ -2,6 +2,7 @@ import {
   type BackupManifest,
   type ClusterLayout,
   describeStep,
+  type MoveOptions,
   type Plan,
   planAddNode,
   planCreate,
@@ -10,6 +11,7 @@ import {
   type PlanProgress,
   planRebalance,
   planRemoveNode,
+  type ShardLayout,
 } from '../../admin/index.js';
 import { plural } from '../../admin/survey/slots.js';
 import { decodeUnicode, readSmallFile } from '../../config/files.js';
@@ -29,7 +31,7 @@ function describe({ steps, warnings }: Plan): string[] {
 }
 
 function progressOf({ steps }: Plan, { step, movedSlots, totalSlots, movedKeys }: PlanProgress): string {
-  if (step === steps.length) return 'Waiting for all nodes to agree';
+  if (step === steps.length) return 'Waiting for all nodes to agree, and verifying';
   const moved =
     totalSlots > 0
       ? `${count(movedSlots)} of ${count(totalSlots)} slots and ${count(movedKeys)} keys moved`
@@ -98,15 +100,25 @@ async function layoutOf(args: Arguments): Promise<ClusterLayout> {
   const paired = operands.some((operand) => operand.includes('='));
   if (paired && way === 'replicas') misuse('Name the pairs or give --replicas, not both.');
   if (!paired && way !== 'manifest') return { nodes: operands, replicas: args.integer('replicas', 0) };
-  const saved = way === 'manifest' ? (await readManifest(args.text('manifest')!)).shards : undefined;
+  const saved: Pick<ShardLayout, 'slots' | 'keys'>[] | undefined =
+    way === 'manifest' ? (await readManifest(args.text('manifest')!)).shards : undefined;
   if (saved && saved.length !== operands.length)
     misuse(`The backup has ${plural(saved.length, 'shard')}. Name as many primaries.`);
   const shards = operands.map((operand, at) => {
     const [primary = '', replicas, surplus] = operand.split('=');
     if (surplus !== undefined) misuse('A shard is PRIMARY=REPLICA, with commas between several replicas.');
-    return { primary, replicas: replicas?.split(','), slots: saved?.[at]!.slots };
+    return {
+      primary,
+      replicas: replicas?.split(','),
+      slots: saved?.[at]!.slots,
+      keys: saved && (saved[at]!.keys ?? null),
+    };
   });
   return { shards };
+}
+
+function moveOptions(args: Arguments): MoveOptions {
+  return { allowEviction: args.has('allow-eviction') };
 }
 
 export const create = planned(async (target, args) => planCreate(await layoutOf(args), target), false);
@@ -115,17 +127,21 @@ export const addNode = planned((target, args) =>
   planAddNode(target, args.operands[0]!, { replicaOf: args.text('replica-of') }),
 );
 
-export const removeNode = planned((target, args) => planRemoveNode(target, args.operands[0]!));
+export const removeNode = planned((target, args) =>
+  planRemoveNode(target, args.operands[0]!, { giveUp: args.has('give-up'), ...moveOptions(args) }),
+);
 
 export const rebalance = planned((target, args) => {
   const weights = args.pairs('weight').map(([node, weight]) => [node, /^[\d.]+$/.test(weight) ? Number(weight) : NaN]);
-  return planRebalance(target, { weights: Object.fromEntries(weights) });
+  return planRebalance(target, { weights: Object.fromEntries(weights), ...moveOptions(args) });
 });
 
 export const moveSlots = planned((target, args) => {
   const to = args.text('to') ?? misuse('Name the primary that takes the slots with --to.');
   if (!args.has('slots') && !args.has('from')) misuse('Say what to move with --slots, --from or both.');
-  return planMoveSlots(target, { to, from: args.text('from'), slots: args.text('slots') });
+  return planMoveSlots(target, { to, from: args.text('from'), slots: args.text('slots'), ...moveOptions(args) });
 });
 
-export const fix = planned(planFix);
+export const fix = planned((target, args) =>
+  planFix(target, { rollBack: args.has('roll-back'), giveUp: args.has('give-up'), ...moveOptions(args) }),
+);

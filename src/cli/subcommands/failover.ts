@@ -1,4 +1,4 @@
-import { failover } from '../../admin/changes/failover.js';
+import { failover } from '../../admin/changes/failover/failover.js';
 import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
 import { escapeControls } from '../output/text.js';

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { connect } from 'slotwise';
 import { failover } from 'slotwise/admin';
 import { startCluster, startSentinel, startServer } from 'slotwise/testing';
-import { slotwise, urlOf } from '../cli/support.js';
-import { forThisTest, startTraffic } from './support.js';
+import { slotwise, urlOf } from '../../cli/support.js';
+import { forThisTest, startTraffic } from '../support.js';
 
 async function expectSwitched(from, to) {
   expect((await to.info('replication')).role).toBe('master');

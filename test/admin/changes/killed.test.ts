@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { doctor } from 'slotwise/admin';
 import { startCluster } from 'slotwise/testing';
-import { slotwise, spawnProgram, urlOf } from '../cli/support.js';
-import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from './support.js';
+import { slotwise, spawnProgram, urlOf } from '../../cli/support.js';
+import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from '../support.js';
 
 it('loses no key or write when operations are killed midway and run again, under traffic', async () => {
   // The servers' own default, under which a drained primary turns into a replica.

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { doctor, planAddNode, planCreate, planRebalance, planRemoveNode } from 'slotwise/admin';
 import { startServer } from 'slotwise/testing';
-import { place } from '../../src/admin/changes/placement.js';
-import { begin, slotwise, spawnProgram } from '../cli/support.js';
-import { createCertificates } from '../support/certificates.js';
-import { startProxy } from '../support/proxy.js';
-import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest } from './support.js';
+import { place } from '../../../src/admin/changes/placement.js';
+import { begin, slotwise, spawnProgram } from '../../cli/support.js';
+import { createCertificates } from '../../support/certificates.js';
+import { startProxy } from '../../support/proxy.js';
+import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest } from '../support.js';
 
 const [A, B, C] = ['127.0.0.1', '127.0.0.2', '127.0.0.3'];
 

@@ -2,8 +2,8 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { keySlot } from 'slotwise';
 import { doctor, planAddNode, planFix, planMoveSlots, planRebalance, planRemoveNode } from 'slotwise/admin';
 import { startCluster, startServer, type ClusterDeployment, type TestNode } from 'slotwise/testing';
-import { slotwise, urlOf } from '../cli/support.js';
-import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, idOf } from './support.js';
+import { slotwise, urlOf } from '../../cli/support.js';
+import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, idOf } from '../support.js';
 
 let cluster: ClusterDeployment;
 beforeAll(async () => {

@@ -1,0 +1,75 @@
+// What is checked before a switch.
+import type { Dialer } from '../../dialer.js';
+import { formatBytes } from '../../doctor/findings.js';
+import { invalid, unlessDenied } from '../../errors.js';
+import { dialectOf, jobsOf } from '../../survey/jobs.js';
+import { linkedReplicas, type Member, myself, type Survey } from '../../survey/member.js';
+import { describeSlots, toRanges } from '../../survey/slots.js';
+import { openSlotsOf } from '../../survey/survey-cluster.js';
+import { configOf, evicts, followObstacle, type Obstacle, quorumObstacle, refuseIf, roomOf } from '../fitness.js';
+
+const HELLO = '__sentinel__:hello';
+
+async function isWatched({ client }: Member): Promise<boolean> {
+  const listeners = await client!.pubsubNumsub(HELLO).catch(unlessDenied);
+  if (listeners?.[HELLO]) return true;
+  // A sentinel that may not subscribe still names its connections.
+  const clients = await client!.call<string>('CLIENT', 'LIST', 'TYPE', 'normal').catch(unlessDenied);
+  return / name=sentinel-\w+-cmd /.test(clients ?? '');
+}
+
+/** Sentinels would go on naming the old primary, and make the new one its replica again. */
+async function requireUnwatched(members: Member[]): Promise<void> {
+  for (const member of members.filter(({ client }) => client)) {
+    if (!(await isWatched(member))) continue;
+    const url = 'redis+sentinel://HOST:26379/GROUP';
+    invalid(`Sentinels watch ${member.address}, and must take part in a switch. Connect to them, as in ${url}.`);
+  }
+}
+
+async function clusterObstacle(members: Member[], primary: Member): Promise<Obstacle> {
+  const voters = members.filter(({ role, slots }) => role === 'primary' && slots.length > 0);
+  if (voters.filter(({ error, repute }) => !error || repute === 'up').length * 2 <= voters.length) {
+    return 'too few primaries are up to hold an election. Start them, or run slotwise cluster fix';
+  }
+  const bound = voters.flatMap(({ table }) => (table ? myself(table).migrating : []));
+  const open = [
+    ...openSlotsOf(primary),
+    ...bound.filter(({ to }) => to === primary.id).map(({ slot }) => slot),
+    ...(await jobsOf(primary.client!, dialectOf(primary.info))).flatMap(({ slots }) => slots),
+  ];
+  if (open.length === 0) return undefined;
+  const fact = `${primary.address} has a move of ${describeSlots(toRanges(open))} open`;
+  return `${fact}, whose keys a switch could strand. Let it end, or run slotwise cluster fix`;
+}
+
+export async function requireSwitchable({ kind, members }: Survey, primary: Member): Promise<void> {
+  if (kind === 'cluster') refuseIf(await clusterObstacle(members, primary));
+  else if (kind !== 'sentinel') await requireUnwatched(members);
+}
+
+/** A replica ignores these limits, and meets them all at once when it is promoted. */
+async function limitObstacle(heir: Member, primary: Member): Promise<Obstacle> {
+  const info = heir.info!;
+  // A cache that is full is always just above or below its limit.
+  const alike = evicts(info) && evicts(primary.info!) && info.maxmemory! >= primary.info!.maxmemory!;
+  if (roomOf(info) < 0 && !alike) {
+    const effect = evicts(info) ? 'evict keys' : 'refuse writes';
+    return `${heir.address} holds ${formatBytes(-roomOf(info))} more than its maxmemory, and would ${effect}. Raise it`;
+  }
+  const { save, 'stop-writes-on-bgsave-error': stops } = await configOf(heir, ['save', 'stop-writes-on-bgsave-error']);
+  const failed =
+    (info.rdb_last_bgsave_status === 'err' && save && stops === 'yes') ||
+    (info.aof_enabled === 1 && info.aof_last_write_status === 'err');
+  return failed ? `${heir.address} cannot save, and would refuse writes. Repair its persistence` : undefined;
+}
+
+/** What would keep a replica from serving as the primary, or the others from following it. */
+export async function heirObstacle(dialer: Dialer, { kind, members }: Survey, heir: Member): Promise<Obstacle> {
+  const primary = heir.primary!;
+  const siblings = kind === 'cluster' || kind === 'sentinel' ? linkedReplicas(members, primary) : [];
+  const followers = [primary, ...siblings.filter((sibling) => sibling !== heir)];
+  let obstacle = (await limitObstacle(heir, primary)) ?? (await quorumObstacle(heir, followers.length));
+  for (const follower of followers) obstacle ??= await followObstacle(dialer, follower, heir);
+  return obstacle;
+}

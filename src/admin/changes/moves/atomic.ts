@@ -1,0 +1,49 @@
+import { ignoring } from '../../errors.js';
+import { type Job, jobsOf } from '../../survey/jobs.js';
+import { expand, rangesOf, toRanges } from '../../survey/slots.js';
+import { waitUntilClear } from '../../waiting.js';
+import { ownLine, type Peer, type Run } from '../run.js';
+
+function cancel({ client, dialect }: Peer, { name }: Job): Promise<unknown> {
+  const words = dialect === 'redis' ? ['MIGRATION', 'CANCEL', 'ID', name] : ['CANCELSLOTMIGRATIONS'];
+  // On Valkey only the source can cancel.
+  return client.call('CLUSTER', ...words).catch(ignoring(/no migrations/i));
+}
+
+/**
+ * Waits until no job of these nodes concerns these slots. One that fails or outlasts `grace` is cancelled, which leaves
+ * every key with the source.
+ */
+export async function endJobs(run: Run, ends: Peer[], slots: number[], grace: number): Promise<void> {
+  const { timeout, signal } = run.options;
+  const concerned = new Set(slots);
+  const deadline = performance.now() + grace;
+  const busy = async (): Promise<string | undefined> => {
+    let found: string | undefined;
+    for (const end of ends) {
+      for (const job of await jobsOf(end.client, end.dialect)) {
+        if (!job.slots.some((slot) => concerned.has(slot))) continue;
+        if (job.failing || signal?.aborted || performance.now() >= deadline) await cancel(end, job);
+        found = `${end.address} has not ended its atomic move`;
+      }
+      if (end.dialect === 'redis' && (await end.client.clusterInfo()).cluster_slot_migration_active_trim_running) {
+        found = `${end.address} is still deleting the copies that an atomic move left`;
+      }
+    }
+    return found;
+  };
+  await waitUntilClear(busy, { timeout: grace + timeout });
+}
+
+/** Has the servers copy slots and switch their owner in one step. Tells whether they did; if not, nothing changed. */
+export async function moveAtomically(run: Run, from: Peer, to: Peer, slots: number[]): Promise<boolean> {
+  const ranges = toRanges(slots).flat();
+  const starting =
+    to.dialect === 'redis'
+      ? to.client.call('CLUSTER', 'MIGRATION', 'IMPORT', ...ranges)
+      : from.client.call('CLUSTER', 'MIGRATESLOTS', 'SLOTSRANGE', ...ranges, 'NODE', to.id);
+  // The servers refuse while either has any slot open, and the ACL may too.
+  if ((await starting.catch(ignoring(/./))) === undefined) return false;
+  await endJobs(run, [from, to], slots, run.options.timeout);
+  return expand(rangesOf(await ownLine(to))).includes(slots[0]!);
+}
