@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, onTestFinished } from 'vitest';
-import { connect, type ClientOptions } from 'slotwise';
+import { connect, keySlot, type ClientOptions } from 'slotwise';
 import { startServer, type StartServerOptions, type TestNode } from 'slotwise/testing';
 
 /** Stops a deployment when the running test ends. */
@@ -65,4 +65,11 @@ export async function startTraffic(options: string | ClientOptions) {
       return counts.size;
     },
   };
+}
+
+/** A hash tag that falls in this slot. */
+export function tagFor(slot: number) {
+  let number = 0;
+  while (keySlot(String(number)) !== slot) number++;
+  return String(number);
 }

@@ -76,16 +76,18 @@ export async function formatObstacle(from: Reached, to: Reached): Promise<Obstac
   return `${to.address} cannot read the data of ${from.address} (RDB version ${written}). ${cure}`;
 }
 
+export function hasDatabase(dialer: Dialer, { place }: Reached, database: number): Promise<boolean> {
+  return dialer.dial(place, 'data', database).then(
+    () => true,
+    (error: Error) => (error.name === 'ConfigError' ? false : Promise.reject(error)),
+  );
+}
+
 export async function databaseObstacle(dialer: Dialer, from: Reached, to: Reached, used: number[]): Promise<Obstacle> {
   const last = Math.max(0, ...used);
-  try {
-    await dialer.dial(to.place, 'data', last);
-    return undefined;
-  } catch (error) {
-    if ((error as Error).name !== 'ConfigError') throw error;
-    const cure = 'Restart it with more databases (cluster-databases in a cluster)';
-    return `${from.address} has keys in database ${last}, which ${to.address} lacks. ${cure}`;
-  }
+  if (await hasDatabase(dialer, to, last)) return undefined;
+  const cure = 'Restart it with more databases (cluster-databases in a cluster)';
+  return `${from.address} has keys in database ${last}, which ${to.address} lacks. ${cure}`;
 }
 
 async function loginObstacle(dialer: Dialer, replica: Reached, primary: Reached): Promise<Obstacle> {

@@ -1,4 +1,4 @@
-import type { Client, ServerInfo } from '../../index.js';
+import type { Client, ClusterNodeInfo, ServerInfo } from '../../index.js';
 import type { Dialer } from '../dialer.js';
 import { type Member, myself, type Reached } from './member.js';
 import { sum, unclaimed } from './slots.js';
@@ -66,7 +66,7 @@ export async function countKeys(dialer: Dialer, node: Reached, slots: readonly n
  * Counts database 0 in slots that a node does not own, and leaves them unmarked. Redis 8.4 shows such keys only while
  * their slot is importing.
  */
-export async function peek(client: Client, slots: readonly number[], ownerId: string): Promise<number[]> {
+async function peek(client: Client, slots: readonly number[], ownerId: string): Promise<number[]> {
   const counts: number[] = [];
   for (const batch of batches(slots, SLOTS_PER_PEEK)) {
     const replies = await together<number>(
@@ -82,11 +82,12 @@ export async function peek(client: Client, slots: readonly number[], ownerId: st
   return counts;
 }
 
-async function hasHiddenKeys({ client, table }: Member): Promise<boolean> {
-  const [own, total, ...imported] = await together<unknown>(client!, [
+/** Whether a Redis 8.4 primary has keys outside its own slots and those that it is importing. */
+export async function hasHiddenKeys(client: Client, { importing }: ClusterNodeInfo): Promise<boolean> {
+  const [own, total, ...imported] = await together<unknown>(client, [
     ['CLUSTER', 'SLOT-STATS', 'SLOTSRANGE', 0, 16_383],
     ['DBSIZE'],
-    ...myself(table!).importing.map(({ slot }): Command => ['CLUSTER', 'COUNTKEYSINSLOT', slot]),
+    ...importing.map(({ slot }): Command => ['CLUSTER', 'COUNTKEYSINSLOT', slot]),
   ]);
   const shown = (own as [number, unknown[]][]).map(([, stats]) => Number(stats[stats.indexOf('key-count') + 1]));
   return Number(total) > sum(shown) + sum(imported as number[]);
@@ -108,7 +109,7 @@ export async function strayKeys(dialer: Dialer, primary: Member): Promise<Map<nu
     foreign.filter((slot) => open.has(slot)),
   );
   // The copies that an atomic move makes and leaves are the server's to delete.
-  if (tasks !== 0 || trimming !== 0 || !(await hasHiddenKeys(primary))) return strays;
+  if (tasks !== 0 || trimming !== 0 || !(await hasHiddenKeys(client!, myself(table!)))) return strays;
   const closed = foreign.filter((slot) => !open.has(slot));
   const other = table!.find(({ id, flags }) => id !== primary.id && flags.includes('master')) ?? myself(table!);
   for (const [at, count] of (await peek(client!, closed, other.id)).entries()) {

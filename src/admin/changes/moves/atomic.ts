@@ -1,7 +1,9 @@
 import { ignoring } from '../../errors.js';
+import { countKeys, hasHiddenKeys } from '../../survey/census.js';
 import { type Job, jobsOf } from '../../survey/jobs.js';
 import { expand, rangesOf, toRanges } from '../../survey/slots.js';
 import { waitUntilClear } from '../../waiting.js';
+import { hasDatabase } from '../fitness.js';
 import { ownLine, type Peer, type Run } from '../run.js';
 
 function cancel({ client, dialect }: Peer, { name }: Job): Promise<unknown> {
@@ -35,6 +37,18 @@ export async function endJobs(run: Run, ends: Peer[], slots: number[], grace: nu
   await waitUntilClear(busy, { timeout: grace + timeout });
 }
 
+/** Whether every node has atomic migration, and it is safe for these slots. */
+export async function suitsAtomic({ dialer, peers }: Run, from: Peer, to: Peer, slots: number[]): Promise<boolean> {
+  if (to.dialect === undefined || peers.some(({ dialect }) => dialect !== to.dialect)) return false;
+  const [source, target] = await Promise.all([ownLine(from), ownLine(to)]);
+  if ([source, target].some(({ migrating, importing }) => migrating.length + importing.length > 0)) return false;
+  // The target begins by deleting the keys that it has in the slots.
+  if (to.dialect === 'redis') return !(await hasHiddenKeys(to.client, target).catch(() => true));
+  if ((await countKeys(dialer, to, slots)).size > 0) return false;
+  // With several databases, Valkey 9.1 applies the writes that come in during a job to the wrong one.
+  return !(await hasDatabase(dialer, from, 1).catch(() => true));
+}
+
 /** Has the servers copy slots and switch their owner in one step. Tells whether they did; if not, nothing changed. */
 export async function moveAtomically(run: Run, from: Peer, to: Peer, slots: number[]): Promise<boolean> {
   const ranges = toRanges(slots).flat();
@@ -42,7 +56,7 @@ export async function moveAtomically(run: Run, from: Peer, to: Peer, slots: numb
     to.dialect === 'redis'
       ? to.client.call('CLUSTER', 'MIGRATION', 'IMPORT', ...ranges)
       : from.client.call('CLUSTER', 'MIGRATESLOTS', 'SLOTSRANGE', ...ranges, 'NODE', to.id);
-  // The servers refuse while either has any slot open, and the ACL may too.
+  // The ACL may refuse, and so does a node that has another job.
   if ((await starting.catch(ignoring(/./))) === undefined) return false;
   await endJobs(run, [from, to], slots, run.options.timeout);
   return expand(rangesOf(await ownLine(to))).includes(slots[0]!);

@@ -3,7 +3,7 @@ import { countKeys } from '../../survey/census.js';
 import { describeSlots, expand, rangesOf, type SlotRange, toRanges } from '../../survey/slots.js';
 import { stopIfAborted } from '../../waiting.js';
 import { acquaint } from '../agreement.js';
-import { endJobs, moveAtomically } from './atomic.js';
+import { endJobs, moveAtomically, suitsAtomic } from './atomic.js';
 import { Capacity } from './capacity.js';
 import { handOver, mark, takeBack, unlessReplica } from './handover.js';
 import { gather } from './keys.js';
@@ -73,7 +73,7 @@ export async function moveSlots(run: Run, from: Peer, to: Peer, ranges: SlotRang
   const obstacle = await new Capacity(run.dialer, allowEviction).admit(from, to, slots);
   if (obstacle) notReady(`The move cannot go on: ${obstacle}.`);
 
-  let atomic = to.dialect !== undefined && run.peers.every(({ dialect }) => dialect === to.dialect);
+  let atomic = await suitsAtomic(run, from, to, slots);
   for (let width = SLOTS_PER_GROUP; slots.length > 0;) {
     stopIfAborted(signal);
     const [group, keys] = await nextGroup(run, from, slots.slice(0, width), atomic ? KEYS_PER_JOB : KEYS_PER_GROUP);
