@@ -73,3 +73,10 @@ export function tagFor(slot: number) {
   while (keySlot(String(number)) !== slot) number++;
   return String(number);
 }
+
+/** Changes a node's setting until the running test ends. */
+export async function setForThisTest(node: TestNode, name: string, value: string | number) {
+  const [, before] = await node.call<string[]>('CONFIG', 'GET', name);
+  await node.call('CONFIG', 'SET', name, value);
+  onTestFinished(async () => void (node.state === 'running' && (await node.call('CONFIG', 'SET', name, before))));
+}

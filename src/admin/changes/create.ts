@@ -4,7 +4,7 @@ import type { ClientOptions } from '../../index.js';
 import { settingsOf, withDialer } from '../dialer.js';
 import { invalid } from '../errors.js';
 import { type Member, myself } from '../survey/member.js';
-import { examine, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
+import { examine, haveMet, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
 import { place } from './placement.js';
 import { makePlan, type Plan } from './plan.js';
 import type { PlanStep } from './steps.js';
@@ -20,7 +20,6 @@ import {
   type SlotRange,
   unclaimed,
 } from '../survey/slots.js';
-import { joined } from '../survey/survey-cluster.js';
 
 /** One shard of a new cluster, by the addresses at which the nodes reach each other. */
 export interface ShardLayout {
@@ -124,7 +123,7 @@ export async function planCreate(layout: ClusterLayout, connection: ClientOption
       requireNoOtherCluster(member, members);
     }
     const [via, ...others] = members.map(({ address }) => address);
-    const acquainted = members.every(({ table }) => joined(table!).length === members.length);
+    const acquainted = members.every((a) => members.every((b) => haveMet(a, b)));
     const pairs = groups.flatMap(([primary, ...replicas]) => replicas.map((replica) => [replica, primary!] as const));
     const steps: PlanStep[] = [
       ...groups.flatMap(([primary], at) => assignment(primary!, slots[at]!)),

@@ -30,13 +30,17 @@ export function refuseIf(obstacle: Obstacle): void {
 }
 
 /** A script that declares no flags is refused whenever a write would be, though this one writes nothing. */
-export async function writeObstacle({ address, client }: Reached, excused?: 'OOM'): Promise<Obstacle> {
+export async function writeObstacle(node: Reached, excused?: 'OOM'): Promise<Obstacle> {
+  const { address, client } = node;
   try {
     await client!.call('EVAL', '#!lua\nreturn 1', 0);
     return undefined;
   } catch (error) {
     const { code } = error as SlotwiseError;
-    return code in CURES && code !== excused ? `${address} refuses writes (${code}). ${CURES[code]}` : undefined;
+    if (code in CURES) return code === excused ? undefined : `${address} refuses writes (${code}). ${CURES[code]}`;
+    // Without scripts, the commonest cause can still be told.
+    const info = await client!.info('replication').catch(unlessDenied);
+    return quorumObstacle(node, Number(info?.min_slaves_good_slaves));
   }
 }
 

@@ -66,7 +66,10 @@ export function cover(layout: Layout, heirs: Member[]): void {
     if (trouble === undefined) continue;
     owners[slot] = partiesOf(trouble)[0];
     // No move is under way where there is no owner.
-    for (const [node, { keys }] of trouble) trouble.set(node, { keys: keys ?? 0 });
+    for (const [node, { to, from, keys }] of trouble) {
+      if (node === owners[slot] && !to && !from) trouble.delete(node);
+      else trouble.set(node, { keys });
+    }
   }
   const spare = layout.slotsOf(undefined);
   for (const [heir, quota] of layout.quotasWith(heirs, spare.length)) {
@@ -95,6 +98,7 @@ export function resumeRollbacks(layout: Layout): void {
     returns.add(holder, home, slot);
     owners[slot] = home;
     for (const node of [home, holder]) trouble.delete(node);
+    if (trouble.size === 0) troubles.delete(slot);
   }
   close(layout, returns);
 }
@@ -114,7 +118,7 @@ export async function mend(layout: Layout, { only, back, givenUp = [], lenient }
     if (!primaries.includes(to)) stuck.add(owner, to, slot);
     else if (to === owner && target === undefined) {
       // Before any move: a node that loses its last slot may turn into a replica, and drop the keys.
-      for (const [node, part] of trouble) if (node !== owner || part.to || part.from) early.add(node, owner, slot);
+      for (const node of trouble.keys()) early.add(node, owner, slot);
       troubles.delete(slot);
     } else {
       mended.set(slot, trouble);

@@ -25,8 +25,16 @@ export async function examine(dialer: Dialer, address: string): Promise<Member> 
 
 /** Joining two clusters, or making a replica of a node with data, would lose keys. */
 export function requireNoOtherCluster({ address, table }: Member, members: readonly Member[]): void {
-  if (joined(table!).every((line) => line.flags.includes('myself') || members.some(({ id }) => id === line.id))) return;
+  // A peer without an address has been replaced, and will not be heard from.
+  const peers = joined(table!).filter(({ flags }) => !flags.includes('myself') && !flags.includes('noaddr'));
+  if (peers.every((line) => members.some(({ id }) => id === line.id))) return;
   invalid(`${address} belongs to another cluster. Remove it from that one first.`);
+}
+
+/** Whether each of two nodes has the other in its node table. */
+export function haveMet(a: Member, b: Member): boolean {
+  const knows = ({ table }: Member, { id }: Member): boolean => joined(table!).some((line) => line.id === id);
+  return knows(a, b) && knows(b, a);
 }
 
 export function requireEmpty({ address, slots, info }: Member): void {

@@ -3,12 +3,11 @@ import { settingsOf, type Target, withDialer } from '../dialer.js';
 import { invalid, unlessDenied } from '../errors.js';
 import { findMember, type Member, nameOf, replicasOf, requireMember } from '../survey/member.js';
 import { describeSlots, expand, shares, SLOT_COUNT, slotList, type SlotRange, toRanges } from '../survey/slots.js';
-import { joined } from '../survey/survey-cluster.js';
 import { busObstacle, copyObstacle, quorumObstacle, refuseIf } from './fitness.js';
 import { Layout } from './layout.js';
 import { giveUp } from './losses.js';
 import { cover, mend, resumeRollbacks } from './mending.js';
-import { examine, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
+import { examine, haveMet, requireEmpty, requireNoOtherCluster, sharedHostWarnings } from './newcomer.js';
 import { makePlan, type Plan } from './plan.js';
 
 /** What every plan that moves slots takes. */
@@ -168,14 +167,12 @@ export async function planAddNode(
       if (!primary && (await hasFunctions(via)))
         steps.push({ action: 'copy-functions', node: node.address, from: via.address });
     }
-    const live = members.filter(({ table }) => table);
-    const knows = ({ table }: Member, { id }: Member): boolean => joined(table!).some((line) => line.id === id);
-    if (!live.every((member) => knows(member, node) && knows(node, member))) {
+    if (!members.every((member) => !member.table || haveMet(member, node))) {
       refuseIf(await busObstacle(node, via));
       steps.push({ action: 'join', nodes: [node.address], via: via.address });
     }
-    layout.subjects.push(...(primary ? [node.address] : []));
     if (primary === undefined) return;
+    layout.subjects.push(node.address);
     layout.warnings.push(...sharedHostWarnings(node, primary));
     if (node.primary) return;
     refuseIf(await copyObstacle(dialer, node, primary));

@@ -12,7 +12,7 @@ export interface Part {
   /** It is the target of an atomic move. */
   job?: boolean;
   /** Its keys in the slot, if it is not the owner. */
-  keys?: number;
+  keys?: number | undefined;
 }
 
 /** The nodes that keep a slot from being at rest. */

@@ -1,9 +1,11 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { doctor, planAddNode, planCreate, planRebalance, planRemoveNode } from 'slotwise/admin';
 import { startServer } from 'slotwise/testing';
 import { place } from '../../../src/admin/changes/placement.js';
-import { begin, slotwise, spawnProgram } from '../../cli/support.js';
+import { begin, scratchFolder, slotwise, spawnProgram } from '../../cli/support.js';
 import { createCertificates } from '../../support/certificates.js';
 import { startProxy } from '../../support/proxy.js';
 import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest } from '../support.js';
@@ -78,9 +80,37 @@ it('refuses nodes that do not fit', async () => {
   await refuses({ nodes: [a.address, a.address] }, /named twice/);
   await refuses({ nodes: [a.address, b.address], replicas: 2 }, /multiple of 3/);
   await refuses({ shards: [{ primary: a.address, slots: '0-100' }] }, /every slot exactly once/);
+  await a.call('CONFIG', 'SET', 'min-replicas-to-write', 1);
+  await refuses({ nodes: [a.address, b.address] }, /min-replicas-to-write 1/);
+  await a.call('CONFIG', 'SET', 'min-replicas-to-write', 0, 'masterauth', 'needless');
+  await refuses({ shards: [{ primary: b.address, replicas: [a.address] }] }, /masterauth/);
   await b.call('CLUSTER', 'ADDSLOTS', 0);
   await refuses({ nodes: [a.address, b.address] }, /not empty/);
   await refuses({ shards: [{ primary: a.address, replicas: [b.address] }] }, /not empty/);
+});
+
+it('checks the key counts of a backup, and warns where a manifest has none', async () => {
+  const [a, b] = await emptyNodes([A, A]);
+  await a.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16_383);
+  await expect.poll(() => a.call('SET', '{b}', 'restored')).toBe('OK');
+  await a.call('CLUSTER', 'DELSLOTSRANGE', 8192, 16_383);
+  const path = join(scratchFolder(), 'manifest.json');
+  const restore = (...counts: ([keys: number, expires: number] | undefined)[]) => {
+    const shards = counts.map((count, at) => ({
+      slots: [[at * 8192, at * 8192 + 8191]],
+      keys: count && (count[0] === 0 ? {} : { 0: { keys: count[0], expires: count[1] } }),
+    }));
+    writeFileSync(path, JSON.stringify({ format: 'slotwise-backup', version: 1, kind: 'cluster', shards }));
+    return slotwise(['cluster', 'create', '--manifest', path, a.address, b.address, '--dry-run']);
+  };
+  const refusal = (text: string) => ({ code: 1, err: expect.stringContaining(text) });
+  const warning = { code: 0, out: expect.stringContaining(`Warning: ${b.address} has no keys`) };
+  expect(await restore([1, 0], [5, 0])).toMatchObject(refusal(`${b.address} has 0 keys in database 0, and the backup`));
+  expect(await restore([2, 0], [0, 0])).toMatchObject(refusal(`${a.address} has 1 key`));
+  expect(await restore([0, 0], [0, 0])).toMatchObject(refusal(`${a.address} has 1 key`));
+  expect(await restore([1, 0], [5, 5])).toMatchObject(warning);
+  expect(await restore(undefined, undefined)).toMatchObject(warning);
+  expect(await restore([3, 2], [0, 0])).toMatchObject({ code: 0, out: expect.not.stringContaining('has no keys') });
 });
 
 it('honours TLS, an ACL user and the address map throughout', async () => {

@@ -5,19 +5,22 @@ import { CHANGES, TAGS } from './stages.js';
 import { trial } from './trial.js';
 
 const seed = process.env.CHANGES_SEED ?? String(randomInt(1e9));
+const chosen = process.env.CHANGES_STEPS?.split(',')
+  .map(Number)
+  .sort((a, b) => a - b);
 
 describe(`CHANGES_SEED=${seed}`, () => {
   for (const [name, { stage, victims }] of Object.entries(CHANGES)) {
     for (const victim of victims) {
       it(`${name}: killing the ${victim} loses no key`, { timeout: 1_800_000 }, async () => {
-        const random = seeded(`${seed} ${name} ${victim}`);
         const steps: string[] = [];
-        for (;;) {
-          const struck = await trial(await stage(), TAGS, victim, steps.length + 1, random);
+        for (let step = 1; step <= (chosen?.at(-1) ?? Infinity); step++) {
+          if (chosen && !chosen.includes(step)) continue;
+          const struck = await trial(await stage(), TAGS, victim, step, seeded(`${seed} ${name} ${victim} ${step}`));
+          if (struck === undefined && step === 1) throw new Error('The change made no step.');
           if (struck === undefined) break;
-          steps.push(struck);
+          steps.push(`${step} ${struck}`);
         }
-        if (steps.length === 0) throw new Error('The change made no step.');
         console.log(steps.join(', '));
       });
     }

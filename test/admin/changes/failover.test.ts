@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { connect } from 'slotwise';
-import { failover } from 'slotwise/admin';
-import { startCluster, startSentinel, startServer } from 'slotwise/testing';
+import { AdminError, failover } from 'slotwise/admin';
+import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
 import { slotwise, urlOf } from '../../cli/support.js';
 import { forThisTest, startTraffic } from '../support.js';
 
@@ -27,6 +27,9 @@ it('switches a shard there and back under traffic', async () => {
 it('switches a Sentinel group, and keeps every write that the old primary acknowledged', async () => {
   const group = await forThisTest(startSentinel({ password: 'secret', downAfter: '10s' }));
   const [primary, replica] = group.nodes;
+  for (const { host, port } of group.nodes) {
+    await expect(failover({ host, port, password: 'secret' })).rejects.toThrow(/Sentinels watch .* redis\+sentinel:/);
+  }
   // This writer knows nothing of Sentinel, and stays on the old primary until that refuses.
   const direct = await connect({ host: primary.host, port: primary.port, password: 'secret' });
   let acknowledged = await direct.incr('n');
@@ -50,4 +53,39 @@ it('switches a plain primary to its replica, and refuses without one', async () 
   await expectSwitched(primary, replica);
   await primary.kill();
   await expect(failover(`redis://${replica.address}`)).rejects.toMatchObject({ code: 'NOT_READY' });
+});
+
+it('refuses a switch that could not work, and picks a replica with which it can', async () => {
+  const servers = await forThisTest(startServer({ replicas: 2, password: 'secret' }));
+  const [primary, unfit, fit] = servers.nodes;
+  const refuses = async (node: TestNode, name: string, value: string | number, cause: RegExp) => {
+    const [, before] = await node.call<string[]>('CONFIG', 'GET', name);
+    await node.call('CONFIG', 'SET', name, value);
+    await expect(failover(servers.options, { node: unfit.address })).rejects.toThrow(cause);
+    await node.call('CONFIG', 'SET', name, before);
+    expect(await primary.call('SET', 'k', 1)).toBe('OK');
+  };
+  await refuses(primary, 'masterauth', 'stale', /cannot log in .* masterauth/);
+  await refuses(primary, 'masterauth', '', /cannot log in .* masterauth/);
+  await refuses(unfit, 'maxmemory', 1, /more than its maxmemory/);
+  await refuses(unfit, 'min-replicas-to-write', 2, /min-replicas-to-write 2/);
+  await unfit.call('CONFIG', 'SET', 'min-replicas-to-write', 2);
+  expect(await failover(servers.options)).toEqual({ from: primary.address, to: fit.address });
+});
+
+it('calls off a switch that does not finish, also one that a killed run left', async () => {
+  // With CONFIG denied, nothing tells beforehand that the old primary cannot log in.
+  const config = { user: 'operator on >secret ~* &* +@all -config' };
+  const servers = await forThisTest(startServer({ replicas: 1, password: 'secret', config }));
+  const [primary, replica] = servers.nodes;
+  await primary.call('CONFIG', 'SET', 'masterauth', 'stale');
+  const switching = failover({ ...servers.options, username: 'operator' }, { timeout: '1s' });
+  await expect(switching).rejects.toThrow(/called off/);
+  expect(await primary.call('SET', 'k', 1)).toBe('OK');
+
+  await servers.settle();
+  await primary.call('FAILOVER', 'TO', replica.host, replica.port);
+  await expect.poll(async () => (await primary.info('replication')).role).toBe('slave');
+  await expect(failover(servers.options, { timeout: '1s' })).rejects.toBeInstanceOf(AdminError);
+  expect(await primary.call('SET', 'k', 2)).toBe('OK');
 });

@@ -1,16 +1,27 @@
 import { expect, it } from 'vitest';
 import { doctor } from 'slotwise/admin';
 import { startCluster } from 'slotwise/testing';
+import { seeded } from '../../chaos/random.js';
 import { slotwise, spawnProgram, urlOf } from '../../cli/support.js';
+import { serverIs } from '../../support/deployments.js';
 import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from '../support.js';
+import { CHANGES, TAGS } from './stages.js';
+import { trial } from './trial.js';
 
 it('loses no key or write when operations are killed midway and run again, under traffic', async () => {
   // The servers' own default, under which a drained primary turns into a replica.
-  const config = { 'cluster-allow-replica-migration': true };
+  const config = {
+    'cluster-allow-replica-migration': true,
+    // This and the ACL below rule out atomic migration, which opens no slot.
+    ...(serverIs({ valkey: '9' }) && { 'cluster-databases': 2 }),
+  };
   const password = 'secret';
   const cluster = await forThisTest(startCluster({ nodeTimeout: '15s', password, config }));
   const [added] = await emptyNodes(['127.0.0.1'], { password, config });
   const nodes = [...cluster.nodes, added];
+  if (serverIs({ redis: '8.4' })) {
+    for (const node of nodes) await node.call('ACL', 'SETUSER', 'default', '-cluster|migration');
+  }
   const redis = await clientFor(cluster.options);
   const entries = Array.from({ length: 20_000 }, (_, at) => [`key:${at}`, `value:${at}`]);
   await redis.mset(Object.fromEntries(entries));
@@ -57,3 +68,12 @@ it('loses no key or write when operations are killed midway and run again, under
   await redis.refresh();
   expect(await redis.dbsize()).toBe(entries.length + counters);
 }, 120_000);
+
+// A sample of what npm run test:changes tries at every step.
+it.each([
+  ['fix --roll-back', 'command'],
+  ['fix', 'source'],
+] as const)('%s loses no key when the %s is killed', { timeout: 120_000 }, async (change, victim) => {
+  const random = seeded(`sample ${change}`);
+  expect(await trial(await CHANGES[change].stage(), TAGS, victim, 3 + random.below(4), random)).toBeDefined();
+});

@@ -6,10 +6,12 @@ import { waitUntilClear } from '../../waiting.js';
 import { hasDatabase } from '../fitness.js';
 import { ownLine, type Peer, type Run } from '../run.js';
 
-function cancel({ client, dialect }: Peer, { name }: Job): Promise<unknown> {
-  const words = dialect === 'redis' ? ['MIGRATION', 'CANCEL', 'ID', name] : ['CANCELSLOTMIGRATIONS'];
-  // On Valkey only the source can cancel.
-  return client.call('CLUSTER', ...words).catch(ignoring(/no migrations/i));
+/** Only the end that began a job may cancel it: a Redis source would take writes again while its target takes over. */
+async function cancel({ id, client, dialect }: Peer, { name, targetId }: Job): Promise<void> {
+  if (dialect === 'redis' && id === targetId) await client.call('CLUSTER', 'MIGRATION', 'CANCEL', 'ID', name);
+  if (dialect === 'valkey' && id !== targetId) {
+    await client.call('CLUSTER', 'CANCELSLOTMIGRATIONS').catch(ignoring(/no migrations/i));
+  }
 }
 
 /**

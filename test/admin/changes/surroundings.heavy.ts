@@ -1,0 +1,66 @@
+import { expect, it } from 'vitest';
+import { failover, planAddNode, planCreate, planFix, planMoveSlots } from 'slotwise/admin';
+import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
+import { createCertificates } from '../../support/certificates.js';
+import { clientFor, emptyNodes, forThisTest } from '../support.js';
+
+/** Has a TLS node listen in plain text too, on a port that another server has just left. */
+async function openPlainPort(node: TestNode) {
+  const spare = await startServer();
+  await spare.stop();
+  await node.call('CONFIG', 'SET', 'port', spare.node.port);
+  return spare.node.port;
+}
+
+it('migrates to the TLS port when it is itself connected in plain text', async () => {
+  const { server } = createCertificates();
+  const cluster = await forThisTest(startCluster({ shards: 2, nodeTimeout: '5s', tls: server }));
+  const [from, to] = cluster.nodes;
+  const [own, other] = [await openPlainPort(from), await openPlainPort(to)];
+  await from.call('SET', '{b}', 'kept');
+  await cluster.beginMove('{b}', to);
+  const target = `redis://127.0.0.1:${own}`;
+  const redis = await clientFor({ url: target, cluster: false });
+  await expect.poll(async () => (await redis.clusterNodes()).map(({ port }) => port)).toContain(other);
+  await (await planMoveSlots(target, { slots: [3300], to: `127.0.0.1:${other}` })).apply();
+  expect(await to.call('GET', '{b}')).toBe('kept');
+});
+
+it('refuses nodes whose TLS settings do not fit', async () => {
+  const { server, client: tls } = createCertificates();
+  const [a, b] = await emptyNodes(['127.0.0.1', '127.0.0.1'], { tls: server });
+  await b.call('CONFIG', 'SET', 'tls-replication', 'no');
+  const shards = [{ primary: a.address, replicas: [b.address] }];
+  await expect(planCreate({ shards }, { tls })).rejects.toThrow(/tls-replication no/);
+  await (await planCreate({ nodes: [a.address] }, { tls })).apply();
+  await b.call('CONFIG', 'SET', 'tls-cluster', 'no');
+  await expect(planAddNode({ host: a.host, port: a.port, tls }, b.address)).rejects.toThrow(/tls-cluster no/);
+
+  const pair = await forThisTest(startServer({ replicas: 1, tls: server }));
+  await pair.node.call('CONFIG', 'SET', 'tls-replication', 'no');
+  await expect(failover({ ...pair.options, tls })).rejects.toThrow(/tls-replication no/);
+});
+
+it('calls off a switch that the sentinels cannot make', async () => {
+  const group = await forThisTest(startSentinel({ downAfter: '20s' }));
+  const [primary, replica] = group.nodes;
+  await replica.call('CONFIG', 'SET', 'replica-priority', 0);
+  await expect(failover(group.options)).rejects.toThrow(/replica-priority/);
+  await replica.call('CONFIG', 'SET', 'replica-priority', 100);
+  await replica.call('ACL', 'SETUSER', 'default', '-slaveof', '-replicaof');
+  await expect(failover(group.options, { timeout: '3s' })).rejects.toThrow(/called off/);
+  expect(await primary.call('SET', 'k', 1)).toBe('OK');
+  expect(String(await group.sentinels[0].call('SENTINEL', 'MASTER', group.master))).not.toContain('in_progress');
+  expect(await group.primary()).toBe(primary);
+});
+
+it('brings keys back after both ends of a move were failed over', { timeout: 120_000 }, async () => {
+  const cluster = await forThisTest(startCluster({ replicas: 1, nodeTimeout: '5s' }));
+  const [source, target] = cluster.nodes;
+  const keys = Array.from({ length: 20 }, (_, at) => `{b}${at}`);
+  for (const key of keys) await source.call('SET', key, 'kept');
+  await (await cluster.beginMove('{b}', target)).moveKeys(10);
+  for (const node of [target, source]) await cluster.failover(node);
+  await (await planFix(cluster.options)).apply();
+  expect(await (await clientFor(cluster.options)).exists(keys)).toBe(20);
+});
