@@ -13,12 +13,14 @@ type Tables = Map<Peer, ClusterNodeInfo[]>;
 async function correct(tables: Tables): Promise<void> {
   const owners = ownersOf([...tables].map(([peer, table]) => [peer, myself(table)]));
   for (const [peer, table] of tables) {
-    const { importing, primaryId } = myself(table);
-    if (importing.length === 0 || primaryId !== null) continue;
+    const { importing, migrating, primaryId } = myself(table);
+    // A slot that has both marks is shown as migrating.
+    const open = [...importing, ...migrating];
+    if (open.length === 0 || primaryId !== null) continue;
     const believed = ownersOf(table.map((line) => [line.id, line]));
-    for (const { slot } of importing) {
+    for (const { slot } of open) {
       const owner = owners[slot];
-      if (owner === undefined || owner === peer || believed[slot] === owner.id) continue;
+      if (owner === undefined || [peer.id, owner.id].includes(believed[slot]!) || owner === peer) continue;
       await peer.client
         .clusterSetslot(slot, { node: owner.id })
         .catch(ignoring(/unknown node|not a (master|primary)/i));

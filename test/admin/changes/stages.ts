@@ -124,10 +124,8 @@ async function addition(): Promise<Stage> {
   const stage = await onCluster(async ({ nodes }) => ({ target: nodes[1], words: ['cluster', 'fix'] }))();
   const server = await startServer({ clusterEnabled: true, config: { 'cluster-node-timeout': 3000 } });
   const { node } = server;
-  const words = (via: typeof direct, primary = stage.source) => [
-    ...['cluster', 'add-node', node.address, '--replica-of', primary.address],
-    ...['--yes', '-u', `redis://${via(stage.nodes[2])}`],
-  ];
+  const own = ['cluster', 'add-node', node.address, '--replica-of', stage.source.address, '--yes'];
+  const words = (via: typeof direct) => [...own, '-u', `redis://${via(stage.nodes[2])}`];
   const recover = async (dead: TestNode | undefined) => {
     if (dead === stage.source) return stage.recover(dead);
     await restarted(dead);
