@@ -8,7 +8,7 @@ import { clientFor, emptyNodes, forThisTest } from '../support.js';
 async function openPlainPort(node: TestNode) {
   const spare = await startServer();
   await spare.stop();
-  await node.call('CONFIG', 'SET', 'port', spare.node.port);
+  await node.call('CONFIG', 'SET', 'port', spare.node.port, 'cluster-announce-port', spare.node.port);
   return spare.node.port;
 }
 
@@ -63,4 +63,22 @@ it('brings keys back after both ends of a move were failed over', { timeout: 120
   for (const node of [target, source]) await cluster.failover(node);
   await (await planFix(cluster.options)).apply();
   expect(await (await clientFor(cluster.options)).exists(keys)).toBe(20);
+});
+
+it.each(['source', 'target'])('keeps the keys that survive a %s which is lost in mid-move', async (end) => {
+  const cluster = await forThisTest(startCluster({ nodeTimeout: '3s' }));
+  const [source, , bystander] = cluster.nodes;
+  const target = await cluster.addNode();
+  const keys = Array.from({ length: 20 }, (_, at) => `{b}${at}`);
+  for (const key of keys) await source.call('SET', key, 'kept');
+  await (await cluster.beginMove('{b}', target)).moveKeys(10);
+  const lost = end === 'source' ? source : target;
+  await lost.kill();
+  await expect.poll(() => bystander.call('CLUSTER', 'NODES')).toMatch(new RegExp(`${lost.address}@\\S+ master,fail `));
+  const url = `redis://${bystander.address}`;
+  await expect(planFix(url)).rejects.toThrow(/--give-up/);
+  if (lost === target) await (await planMoveSlots(url, { slots: [0], to: bystander.address })).apply();
+  await (await planFix(url, { giveUp: true })).apply();
+  expect(await (await clientFor(url)).exists(keys)).toBe(10);
+  expect((await planFix(url)).steps).toEqual([]);
 });
