@@ -4,6 +4,7 @@ import { type Member, nameOf, replicasOf } from '../survey/member.js';
 import { describeSlots, toRanges } from '../survey/slots.js';
 import { type Layout, Transfers } from './layout.js';
 import { isWrittenOff, promoteReplica } from './losses.js';
+import type { PlanStep } from './steps.js';
 import { partiesOf, type Trouble } from './troubles.js';
 
 export interface Mending {
@@ -81,10 +82,8 @@ export function cover(layout: Layout, heirs: Member[]): void {
   }
 }
 
-function close({ steps }: Layout, closings: Transfers): void {
-  for (const [{ address: node }, { address: owner }, slots] of closings) {
-    steps.push({ action: 'close-slots', node, owner, slots: toRanges(slots) });
-  }
+function closing({ address: node }: Member, { address: owner }: Member, slots: number[]): PlanStep {
+  return { action: 'close-slots', node, owner, slots: toRanges(slots) };
 }
 
 /** Carries on the rollbacks that were cut short while neither end claimed the slot. */
@@ -100,69 +99,66 @@ export function resumeRollbacks(layout: Layout): void {
     for (const node of [home, holder]) trouble.delete(node);
     if (trouble.size === 0) troubles.delete(slot);
   }
-  close(layout, returns);
+  layout.steps.push(...[...returns].map((pair) => closing(...pair)));
 }
 
 /** Finishes each open move, or undoes it if its target cannot take the rest, and brings stray keys to their owner. */
 export async function mend(layout: Layout, { only, back, givenUp = [], lenient }: Mending = {}): Promise<void> {
-  const { troubles, owners, primaries, capacity, warnings } = layout;
-  const [forward, backward, stuck] = [new Transfers(), new Transfers(), new Transfers()];
-  const mended = new Map<number, Trouble>();
-  const early = new Transfers();
+  const { troubles, owners, primaries, capacity, warnings, steps } = layout;
+  const [strayed, forward, backward, orphaned] = [new Transfers(), new Transfers(), new Transfers(), new Transfers()];
+  // Each step takes the nodes that it deals with out of a slot's trouble.
+  const mending = new Set<number>();
   for (const [slot, trouble] of troubles) {
     const owner = owners[slot];
     if (owner === undefined) continue;
     const target = namedTarget(layout, slot);
     if (only?.(slot, [owner, ...trouble.keys(), ...(target ? [target] : [])]) === false) continue;
     const to = destination(layout, slot, givenUp) ?? owner;
-    if (!primaries.includes(to)) stuck.add(owner, to, slot);
-    else if (to === owner && target === undefined) {
-      // Before any move: a node that loses its last slot may turn into a replica, and drop the keys.
-      for (const node of trouble.keys()) early.add(node, owner, slot);
-      troubles.delete(slot);
-    } else {
-      mended.set(slot, trouble);
-      troubles.delete(slot);
-      if (to === owner) continue;
-      (back?.(slot, owner) && returningTo(trouble, owner) !== to ? backward : forward).add(owner, to, slot);
+    if (target && !primaries.includes(target) && (to === target || to === owner)) orphaned.add(to, target, slot);
+    if (!primaries.includes(to)) continue;
+    mending.add(slot);
+    if (to === owner) for (const node of target ? [] : trouble.keys()) strayed.add(node, owner, slot);
+    else if (back?.(slot, owner) && returningTo(trouble, owner) !== to) backward.add(to, owner, slot);
+    else forward.add(owner, to, slot);
+  }
+  const name = (slots: number[]): string => describeSlots(toRanges(slots));
+  const fail = (advice: string): unknown => warnings.push(lenient ? advice : notReady(advice));
+  // A replica that is yet to be promoted cannot be judged.
+  const judge = async (from: Member, to: Member, slots: number[]): Promise<string | undefined> =>
+    slots.length === 0 || to.role === 'replica' ? undefined : capacity.admit(from, to, slots);
+  const close = async (closings: Transfers, ownerToo = false): Promise<void> => {
+    for (const [holder, owner, slots] of closings) {
+      const parts = slots.map((slot) => troubles.get(slot)!.get(holder));
+      const held = slots.filter((_, at) => holder !== owner && parts[at]?.keys && !parts[at].job);
+      const obstacle = await judge(holder, owner, held);
+      if (obstacle) fail(`The keys of ${name(held)} cannot go back from ${holder.address}: ${obstacle}.`);
+      else steps.push(closing(holder, owner, slots));
+      for (const slot of slots) {
+        if (obstacle) mending.delete(slot);
+        else for (const node of ownerToo ? [holder, owner] : [holder]) troubles.get(slot)!.delete(node);
+      }
     }
-  }
-  for (const [, to, slots] of stuck) {
-    const fact = `${nameOf(to)} is down, and may hold keys of ${describeSlots(toRanges(slots))}, which it was taking.`;
-    const advice = `${fact} Start it. If it is gone for good, run slotwise cluster fix --give-up (giveUp).`;
-    warnings.push(lenient ? advice : notReady(advice));
-  }
-  close(layout, early);
+  };
 
-  const done = (slots: number[], nodes: Member[]): void =>
-    slots.forEach((slot) => nodes.forEach((node) => mended.get(slot)!.delete(node)));
+  for (const [to, dead, slots] of orphaned) {
+    const fact = `${nameOf(dead)} is down, and may hold keys of ${name(slots)}, which it was taking.`;
+    if (to === dead) fail(`${fact} Start it. If it is gone for good, run slotwise cluster fix --give-up (giveUp).`);
+    else warnings.push(`${fact} The move is called off, and the owner stays ${to.address}.`);
+  }
+  // Before any move: a node that loses its last slot may turn into a replica, and drop the keys.
+  await close(strayed);
   for (const [from, to, slots] of forward) {
-    // A replica that is yet to be promoted cannot be judged.
-    const obstacle = to.role === 'replica' ? undefined : await capacity.admit(from, to, slots);
-    if (obstacle) {
-      warnings.push(`The move of ${describeSlots(toRanges(slots))} is rolled back: ${obstacle}.`);
-      for (const slot of slots) backward.add(from, to, slot);
-    } else {
-      layout.transfer(from, to, slots);
-      done(slots, [from, to]);
-    }
-  }
-  for (const [owner, holder, slots] of backward) {
-    const held = slots.filter((slot) => mended.get(slot)!.get(holder)?.keys && !mended.get(slot)!.get(holder)!.job);
-    const obstacle = held.length > 0 ? await capacity.admit(holder, owner, held) : undefined;
-    if (obstacle === undefined) {
-      layout.steps.push({ action: 'close-slots', node: holder.address, owner: owner.address, slots: toRanges(slots) });
-      done(slots, [owner, holder]);
-      continue;
-    }
-    const advice = `The move of ${describeSlots(toRanges(slots))} cannot be rolled back: ${obstacle}.`;
-    warnings.push(lenient ? advice : notReady(advice));
+    const obstacle = await judge(from, to, slots);
+    if (obstacle) warnings.push(`The move of ${name(slots)} is rolled back: ${obstacle}.`);
+    else layout.transfer(from, to, slots);
     for (const slot of slots) {
-      troubles.set(slot, mended.get(slot)!);
-      mended.delete(slot);
+      if (obstacle) backward.add(to, from, slot);
+      else for (const node of [from, to]) troubles.get(slot)!.delete(node);
     }
   }
-  const late = new Transfers();
-  for (const [slot, trouble] of mended) for (const node of trouble.keys()) late.add(node, owners[slot]!, slot);
-  close(layout, late);
+  await close(backward, true);
+  const rest = new Transfers();
+  for (const slot of mending) for (const node of troubles.get(slot)!.keys()) rest.add(node, owners[slot]!, slot);
+  await close(rest);
+  for (const slot of mending) troubles.delete(slot);
 }

@@ -96,7 +96,7 @@ export async function hasHiddenKeys(client: Client, { importing }: ClusterNodeIn
 /** By slot, the keys that a primary holds in slots that it does not own. */
 export async function strayKeys(dialer: Dialer, primary: Member): Promise<Map<number, number>> {
   const { client, table, info } = primary;
-  if (databasesIn(info!).length === 0) return new Map();
+  if (table === undefined || databasesIn(info!).length === 0) return new Map();
   const foreign = unclaimed(primary.slots);
   const { cluster_slot_migration_active_tasks: tasks, cluster_slot_migration_active_trim_running: trimming } =
     await client!.clusterInfo();
@@ -109,9 +109,9 @@ export async function strayKeys(dialer: Dialer, primary: Member): Promise<Map<nu
     foreign.filter((slot) => open.has(slot)),
   );
   // The copies that an atomic move makes and leaves are the server's to delete.
-  if (tasks !== 0 || trimming !== 0 || !(await hasHiddenKeys(client!, myself(table!)))) return strays;
+  if (tasks !== 0 || trimming !== 0 || !(await hasHiddenKeys(client!, myself(table)))) return strays;
   const closed = foreign.filter((slot) => !open.has(slot));
-  const other = table!.find(({ id, flags }) => id !== primary.id && flags.includes('master')) ?? myself(table!);
+  const other = table.find(({ id, flags }) => id !== primary.id && flags.includes('master')) ?? myself(table);
   for (const [at, count] of (await peek(client!, closed, other.id)).entries()) {
     if (count > 0) strays.set(closed[at]!, count);
   }

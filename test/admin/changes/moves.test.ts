@@ -86,7 +86,7 @@ it('lets other plans past a move that cannot finish, and rolls it back in fix', 
   const relief = await command('move-slots', '--slots', '7000', '--to', third.address);
   expect(relief).toMatchObject({ code: 0, out: expect.stringMatching(/stays unfinished[^]*Done/) });
   expect((await planRebalance(cluster.options)).warnings).toEqual([expect.stringContaining('is rolled back')]);
-  await expect(failover(cluster.options, { node: to.address })).rejects.toThrow(/open, whose keys a switch could/);
+  await expect(failover(cluster.options, { node: to.address })).rejects.toThrow(/unfinished move/);
   expect(await command('fix')).toMatchObject({ code: 0 });
   await expectAtRest(from);
 });
@@ -123,6 +123,11 @@ it('brings stranded keys back, all but those that the owner has anew', async () 
 
 it('moves stranded keys with their slot', async () => {
   await strand();
+  await expect(failover(cluster.options, { node: to.address })).rejects.toThrow(/unfinished move/);
+  await from.call('CONFIG', 'SET', 'maxmemory', 1);
+  const refused = await planFix(cluster.options).catch((error) => error.message);
+  await from.call('CONFIG', 'SET', 'maxmemory', 0);
+  expect(refused).toMatch(/cannot go back .*OOM/);
   await (await planMove()).apply();
   await expectAtRest(to);
 });

@@ -107,7 +107,7 @@ export async function failover(target: Target, options: PlannedFailoverOptions =
     if (primary?.info?.role !== 'master') {
       notReady('A planned switch needs a primary that is running and answers INFO. Run slotwise doctor.');
     }
-    await requireSwitchable(deployment, primary);
+    await requireSwitchable(dialer, deployment, primary);
     const candidates = await choose(dialer, deployment, primary, named!);
 
     stopIfAborted(signal);

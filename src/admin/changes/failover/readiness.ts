@@ -2,6 +2,7 @@
 import type { Dialer } from '../../dialer.js';
 import { formatBytes } from '../../doctor/findings.js';
 import { invalid, unlessDenied } from '../../errors.js';
+import { strayKeys } from '../../survey/census.js';
 import { dialectOf, jobsOf } from '../../survey/jobs.js';
 import { linkedReplicas, type Member, myself, type Survey } from '../../survey/member.js';
 import { describeSlots, toRanges } from '../../survey/slots.js';
@@ -27,24 +28,27 @@ async function requireUnwatched(members: Member[]): Promise<void> {
   }
 }
 
-async function clusterObstacle(members: Member[], primary: Member): Promise<Obstacle> {
+async function clusterObstacle(dialer: Dialer, members: Member[], primary: Member): Promise<Obstacle> {
   const voters = members.filter(({ role, slots }) => role === 'primary' && slots.length > 0);
   if (voters.filter(({ error, repute }) => !error || repute === 'up').length * 2 <= voters.length) {
     return 'too few primaries are up to hold an election. Start them, or run slotwise cluster fix';
   }
-  const bound = voters.flatMap(({ table }) => (table ? myself(table).migrating : []));
+  const lines = members.flatMap(({ role, table }) => (role === 'primary' && table ? [myself(table)] : []));
+  const marks = lines.flatMap(({ migrating, importing }) => [...migrating, ...importing]);
   const open = [
     ...openSlotsOf(primary),
-    ...bound.filter(({ to }) => to === primary.id).map(({ slot }) => slot),
+    ...marks.filter((mark) => ('to' in mark ? mark.to : mark.from) === primary.id).map(({ slot }) => slot),
     ...(await jobsOf(primary.client!, dialectOf(primary.info))).flatMap(({ slots }) => slots),
+    // Valkey deletes these when it promotes a replica.
+    ...((await strayKeys(dialer, primary).catch(unlessDenied))?.keys() ?? []),
   ];
   if (open.length === 0) return undefined;
-  const fact = `${primary.address} has a move of ${describeSlots(toRanges(open))} open`;
+  const fact = `${primary.address} has an unfinished move of ${describeSlots(toRanges(open))}`;
   return `${fact}, whose keys a switch could strand. Let it end, or run slotwise cluster fix`;
 }
 
-export async function requireSwitchable({ kind, members }: Survey, primary: Member): Promise<void> {
-  if (kind === 'cluster') refuseIf(await clusterObstacle(members, primary));
+export async function requireSwitchable(dialer: Dialer, { kind, members }: Survey, primary: Member): Promise<void> {
+  if (kind === 'cluster') refuseIf(await clusterObstacle(dialer, members, primary));
   else if (kind !== 'sentinel') await requireUnwatched(members);
 }
 

@@ -1,9 +1,10 @@
 // The steps of a move by MIGRATE. After each, clients find every key, and the marks tell how far the move has come.
 import type { ClusterSlotState } from '../../../index.js';
-import { ignoring } from '../../errors.js';
+import { ignoring, notReady } from '../../errors.js';
 import { batches, type Command, countKeys, together } from '../../survey/census.js';
 import { expand, rangesOf } from '../../survey/slots.js';
 import { acquaint } from '../agreement.js';
+import { writeObstacle } from '../fitness.js';
 import { drain, dropDuplicates } from './keys.js';
 import { ownLine, type Peer, type Run } from '../run.js';
 
@@ -81,6 +82,8 @@ export async function takeBack(run: Run, owner: Peer, holder: Peer, slots: numbe
   for (const group of batches(slots, SLOTS_PER_TURN)) {
     const kept = group.filter((slot) => owned.has(slot));
     await mark(holder, kept, { importing: owner.id });
+    const obstacle = (await countKeys(run.dialer, holder, kept)).size > 0 ? await writeObstacle(owner) : undefined;
+    if (obstacle) notReady(`The move cannot be rolled back: ${obstacle}.`);
     // A stale copy would be the one that clients see after the turn.
     await dropDuplicates(run, holder, owner, kept);
     // Unmarked, the holder takes no more keys. Redis 8.4 then hides them too, so they are counted in the same write.
