@@ -1,7 +1,7 @@
 import { notReady, unlessDenied } from '../errors.js';
 import { countKeys } from '../survey/census.js';
 import { expand, rangesOf } from '../survey/slots.js';
-import { firstObstacle, waitUntilClear } from '../waiting.js';
+import { firstObstacle, pause, waitUntilClear } from '../waiting.js';
 import { disagreement } from './agreement.js';
 import { evicts, type Obstacle, roomOf, writeObstacle } from './fitness.js';
 import { ownLine, type Peer, type Run } from './run.js';
@@ -46,28 +46,36 @@ async function misplacement(run: Run, peer: Peer, outcome: Map<number, string>):
   return stray === undefined ? undefined : `${address} still has keys of slot ${stray}. Run slotwise cluster fix`;
 }
 
-async function idleness(peer: Peer): Promise<Obstacle> {
-  const { primaryId, slots } = await ownLine(peer);
-  if (primaryId === null) return slots.length > 0 ? writeObstacle(peer) : undefined;
-  const { master_link_status: link, master_sync_in_progress: syncing } = await peer.client.info('replication');
-  return link === 'up' || syncing === 1 ? undefined : `${peer.address} has no link to its primary. Check its log`;
+/** A copy takes as long as it takes: the servers end one that stalls. */
+async function unlinked({ options }: Run, { address, client }: Peer): Promise<Obstacle> {
+  for (; ; await pause(100, options.signal)) {
+    const { role, master_link_status: link, master_sync_in_progress: copying } = await client.info('replication');
+    if (role === 'master' || link === 'up') return undefined;
+    if (copying !== 1) return `${address} has no link to its primary. Check its log`;
+  }
+}
+
+async function unwritable(peer: Peer): Promise<Obstacle> {
+  return (await ownLine(peer)).slots.length > 0 ? writeObstacle(peer) : undefined;
 }
 
 /**
- * Waits until all nodes agree, the slots of the steps and their keys are with the planned owners alone, those take
- * writes, and new replicas have begun to copy. The `subjects` must serve even if no step was left for them.
+ * Waits until new replicas are in sync, all nodes agree, and the slots of the steps and their keys are with the planned
+ * owners alone, which take writes. The `subjects` must serve even if no step was left for them.
  */
 export async function verify(run: Run, steps: readonly PlanStep[], subjects: readonly string[]): Promise<void> {
   const outcome = outcomeOf(steps);
-  const cast = steps.flatMap((step) =>
-    step.action === 'assign-slots' || step.action === 'replicate' ? [step.node] : [],
-  );
-  const gone = steps.flatMap((step) => (step.action === 'forget' ? [step.node] : []));
-  const peersAt = (addresses: Iterable<string>): Peer[] =>
-    [...new Set(addresses)].filter((address) => !gone.includes(address)).map((address) => run.peer(address));
-  await waitUntilClear(() => disagreement(run), run.options);
+  const nodesOf = (action: PlanStep['action']): string[] =>
+    steps.flatMap((step) => (step.action === action && 'node' in step ? [step.node] : []));
   const targets = steps.flatMap((step) => (step.action === 'move-slots' ? [step.to] : []));
+  const peersAt = (addresses: string[]): Peer[] =>
+    [...new Set(addresses)].filter((address) => !nodesOf('forget').includes(address)).map((each) => run.peer(each));
+  const until = (peers: Peer[], check: (peer: Peer) => Promise<Obstacle>): Promise<void> =>
+    waitUntilClear(() => firstObstacle(peers, check), run.options);
+
+  await until(peersAt([...nodesOf('replicate'), ...subjects]), (peer) => unlinked(run, peer));
+  await waitUntilClear(() => disagreement(run), run.options);
   for (const target of peersAt(targets)) await requireIntact(run, target);
-  await waitUntilClear(() => firstObstacle(run.peers, (peer) => misplacement(run, peer, outcome)), run.options);
-  await waitUntilClear(() => firstObstacle(peersAt([...targets, ...cast, ...subjects]), idleness), run.options);
+  await until(run.peers, (peer) => misplacement(run, peer, outcome));
+  await until(peersAt([...targets, ...nodesOf('assign-slots'), ...subjects]), unwritable);
 }

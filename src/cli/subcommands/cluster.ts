@@ -31,7 +31,7 @@ function describe({ steps, warnings }: Plan): string[] {
 }
 
 function progressOf({ steps }: Plan, { step, movedSlots, totalSlots, movedKeys }: PlanProgress): string {
-  if (step === steps.length) return 'Waiting for all nodes to agree, and verifying';
+  if (step === steps.length) return 'Waiting for replicas to copy and for all nodes to agree';
   const moved =
     totalSlots > 0
       ? `${count(movedSlots)} of ${count(totalSlots)} slots and ${count(movedKeys)} keys moved`

@@ -64,7 +64,7 @@ it('makes the pairs that are named, and only after consent', async () => {
   asking.stdin.write('y\n');
   expect(await asking.exit).toBe(0);
   expectAcceptedByRedisCli(b);
-  expect((await d.info('replication')).master_port).toBe(String(a.port));
+  expect(await d.info('replication')).toMatchObject({ master_port: String(a.port), master_link_status: 'up' });
   expect((await b.info('replication')).master_port).toBe(String(c.port));
   expect(await (await clientFor(`redis://${a.address}`)).mset({ a: '1', b: '2' })).toBe('OK');
 
