@@ -12,6 +12,7 @@ export async function examine(dialer: Dialer, address: string): Promise<Member> 
   if (announced.path !== undefined) invalid('A cluster node is named by host:port, not by a socket.');
   const member = await visit(dialer, newMember(dialer.locate(announced), announced));
   if (member.error) throw member.error;
+  if (member.info === undefined) invalid(`${member.address} denies INFO. Use an administrator's login.`);
   const table = await member.client!.clusterNodes().catch(ignoring(/support disabled/));
   if (table === undefined) invalid(`${member.address} is not in cluster mode. Start it with cluster-enabled yes.`);
   const line = myself(table);

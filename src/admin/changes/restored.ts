@@ -20,9 +20,8 @@ export const keyCounts = satisfying<KeyCounts>(
 const ADVICE = "Start it with appendonly no, in the folder that has its shard's file as dump.rdb.";
 
 /** Refuses a primary that has not loaded its shard of a backup, and gives a warning where that cannot be told. */
-export function checkKeyCounts({ address, info }: Member, saved: KeyCounts | null | undefined): string[] {
+export function checkKeyCounts({ address, info = {} }: Member, saved: KeyCounts | null | undefined): string[] {
   if (saved === undefined) return [];
-  if (info === undefined) return [`${address} denies INFO, so its keys were not counted.`];
   const loaded = databasesIn(info);
   for (const database of saved ? new Set([...Object.keys(saved).map(Number), ...loaded]) : []) {
     const { keys = 0, expires = 0 } = saved![database] ?? {};
