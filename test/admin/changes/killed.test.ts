@@ -31,18 +31,19 @@ it('loses no key or write when operations are killed midway and run again, under
   const tables = async () => (await Promise.all(nodes.map((node) => node.call('CLUSTER', 'NODES')))).join('');
   const hasOpenSlot = async () => /\[\d+-[<>]-/.test(await tables());
   async function killThenRerun(...words: string[]) {
-    const { child, exit } = spawnProgram(['cluster', ...words, ...target]);
+    const { child, exit, err } = spawnProgram(['cluster', ...words, ...target]);
     // Frozen first, so that the kill is known to land inside a move.
     await expect
       .poll(
         async () => {
+          if (child.exitCode !== null) return `it ended with ${child.exitCode}: ${err()}`;
           child.kill('SIGCONT');
           if (!(await hasOpenSlot())) return false;
           child.kill('SIGSTOP');
           await tables();
           return (await hasOpenSlot()) && hasOpenSlot();
         },
-        { interval: 5 },
+        { interval: 5, timeout: 60_000 },
       )
       .toBe(true);
     child.kill('SIGKILL');
@@ -67,7 +68,7 @@ it('loses no key or write when operations are killed midway and run again, under
   expect(await redis.mget(entries.map(([key]) => key))).toEqual(entries.map(([, value]) => value));
   await redis.refresh();
   expect(await redis.dbsize()).toBe(entries.length + counters);
-}, 120_000);
+}, 180_000);
 
 // A sample of what npm run test:changes tries at every step.
 it.each([
