@@ -71,10 +71,7 @@ it('loses no key or write when operations are killed midway and run again, under
 }, 180_000);
 
 // A sample of what npm run test:changes tries at every step.
-it.each([
-  ['fix --roll-back', 'command'],
-  ['fix', 'source'],
-] as const)('%s loses no key when the %s is killed', { timeout: 120_000 }, async (change, victim) => {
-  const random = seeded(`sample ${change}`);
-  expect(await trial(await CHANGES[change].stage(), TAGS, victim, 3 + random.below(4), random)).toBeDefined();
+it('loses no key when the source dies in mid-move', { timeout: 120_000 }, async () => {
+  const random = seeded('sample');
+  expect(await trial(await CHANGES.fix.stage(), TAGS, 'source', 3 + random.below(3), random)).toBeDefined();
 });

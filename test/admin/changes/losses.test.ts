@@ -1,10 +1,10 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { doctor, planFix } from 'slotwise/admin';
+import { doctor } from 'slotwise/admin';
 import { startCluster, type TestNode } from 'slotwise/testing';
 import { slotwise } from '../../cli/support.js';
-import { clientFor, forThisTest } from '../support.js';
+import { forThisTest } from '../support.js';
 
 const on = (node: TestNode, ...words: string[]) =>
   slotwise(['cluster', ...words, '-u', `redis://${node.address}`, '--yes']);
@@ -33,21 +33,4 @@ it('takes in the successor of a replaced primary, and gives its shard up only wh
   expect(await lost.call('SET', '{a}', 'new')).toBe('OK');
   expect(await a.call('GET', '{b}')).toBe('kept');
   expect((await doctor(cluster.options)).nodes).toHaveLength(3);
-});
-
-it('gives a dead primary up in favour of its replica, where no election can be held', async () => {
-  const cluster = await forThisTest(startCluster({ shards: 2, nodeTimeout: '3s' }));
-  const [survivor, dead] = cluster.nodes;
-  const replica = await cluster.addNode({ replicaOf: dead });
-  await dead.call('SET', '{a}', 'kept');
-  await expect.poll(() => replica.call('DBSIZE')).toBe(1);
-  await dead.kill();
-  await untilAllSee([survivor], new RegExp(`${dead.address}@\\S+ master,fail`));
-
-  expect(await on(survivor, 'remove-node', dead.address)).toMatchObject({ code: 1 });
-  const given = await on(survivor, 'remove-node', dead.address, '--give-up');
-  expect(given).toMatchObject({ code: 0, out: expect.stringContaining(`Promote ${replica.address}`) });
-  const url = `redis://${survivor.address}`;
-  expect(await (await clientFor(url)).get('{a}')).toBe('kept');
-  expect((await planFix(url)).steps).toEqual([]);
 });

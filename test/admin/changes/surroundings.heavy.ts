@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { failover, planAddNode, planCreate, planFix, planMoveSlots } from 'slotwise/admin';
 import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
+import { slotwise } from '../../cli/support.js';
 import { createCertificates } from '../../support/certificates.js';
 import { clientFor, emptyNodes, forThisTest } from '../support.js';
 
@@ -80,5 +81,23 @@ it.each(['source', 'target'])('keeps the keys that survive a %s which is lost in
   if (lost === target) await (await planMoveSlots(url, { slots: [0], to: bystander.address })).apply();
   await (await planFix(url, { giveUp: true })).apply();
   expect(await (await clientFor(url)).exists(keys)).toBe(10);
+  expect((await planFix(url)).steps).toEqual([]);
+});
+
+it('gives a dead primary up in favour of its replica, where no election can be held', async () => {
+  const cluster = await forThisTest(startCluster({ shards: 2, nodeTimeout: '3s' }));
+  const [survivor, dead] = cluster.nodes;
+  const replica = await cluster.addNode({ replicaOf: dead });
+  await dead.call('SET', '{a}', 'kept');
+  await expect.poll(() => replica.call('DBSIZE')).toBe(1);
+  await dead.kill();
+  await expect.poll(() => survivor.call('CLUSTER', 'NODES')).toMatch(new RegExp(`${dead.address}@\\S+ master,fail`));
+
+  const url = `redis://${survivor.address}`;
+  const removal = ['cluster', 'remove-node', dead.address, '-u', url, '--yes'];
+  expect(await slotwise(removal)).toMatchObject({ code: 1 });
+  const given = await slotwise([...removal, '--give-up']);
+  expect(given).toMatchObject({ code: 0, out: expect.stringContaining(`Promote ${replica.address}`) });
+  expect(await (await clientFor(url)).get('{a}')).toBe('kept');
   expect((await planFix(url)).steps).toEqual([]);
 });
