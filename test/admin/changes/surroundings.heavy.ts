@@ -1,9 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { failover, planAddNode, planCreate, planFix, planMoveSlots } from 'slotwise/admin';
 import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
 import { slotwise } from '../../cli/support.js';
 import { createCertificates } from '../../support/certificates.js';
-import { clientFor, emptyNodes, forThisTest } from '../support.js';
+import { serverIs } from '../../support/deployments.js';
+import { clientFor, emptyNodes, forThisTest, idOf } from '../support.js';
 
 /** Has a TLS node listen in plain text too, on a port that another server has just left. */
 async function openPlainPort(node: TestNode) {
@@ -101,3 +103,35 @@ it('gives a dead primary up in favour of its replica, where no election can be h
   expect(await (await clientFor(url)).get('{a}')).toBe('kept');
   expect((await planFix(url)).steps).toEqual([]);
 });
+
+it.runIf(serverIs({ redis: '8.4', valkey: '9' })).each(['fix', 'roll-back', 'source dies', 'target dies'])(
+  'ends an atomic move that is still under way: %s',
+  { timeout: 120_000 },
+  async (event) => {
+    const cluster = await forThisTest(startCluster({ replicas: 1, nodeTimeout: '3s' }));
+    const [source, target, bystander] = cluster.nodes;
+    const url = `redis://${bystander.address}`;
+    const keys = Array.from({ length: 200 }, (_, at) => `{b}${at}`);
+    const redis = await clientFor(url);
+    await Promise.all(keys.map((key) => redis.set(key, randomBytes(20_000))));
+    await source.call('WAIT', 1, 20_000);
+    await source.call('CONFIG', 'SET', 'rdb-key-save-delay', 50_000);
+    const received = async () => Number((await target.info('memory')).used_memory);
+    const before = await received();
+    if (cluster.flavor === 'redis') await target.call('CLUSTER', 'MIGRATION', 'IMPORT', 3300, 3300);
+    else await source.call('CLUSTER', 'MIGRATESLOTS', 'SLOTSRANGE', 3300, 3300, 'NODE', await idOf(target));
+    await expect.poll(received).toBeGreaterThan(before + 500_000);
+
+    const dead = { 'source dies': source, 'target dies': target }[event];
+    if (dead) {
+      await dead.kill();
+      await expect.poll(() => bystander.call('CLUSTER', 'NODES')).toMatch(/master,fail .*disconnected$/m);
+    } else await expect(failover(url, { node: source.address })).rejects.toThrow(/unfinished move/);
+    const plan = await planFix(url, { rollBack: event === 'roll-back' });
+    await plan.apply();
+    if (!dead) expect(await cluster.ownerOf(3300)).toBe(event === 'fix' ? target : source);
+    expect(await redis.exists(keys)).toBe(keys.length);
+    await redis.refresh();
+    await expect.poll(() => redis.dbsize()).toBe(keys.length);
+  },
+);
