@@ -13,7 +13,9 @@ export const TAGS = SLOTS.map(tagFor);
 const direct = (node: TestNode) => node.address;
 
 async function succeeds(words: string[]) {
-  const { code, out, err } = await slotwise(words);
+  const first = await slotwise(words);
+  // A Valkey node that imports a slot claims it by itself once the source does not, which can overtake a plan.
+  const { code, out, err } = first.err.includes('Plan again') ? await slotwise(words) : first;
   expect(code, `${words.join(' ')}\n${out}${err}`).toBe(0);
 }
 
