@@ -12,6 +12,7 @@ export async function examine(dialer: Dialer, address: string): Promise<Member> 
   if (announced.path !== undefined) invalid('A cluster node is named by host:port, not by a socket.');
   const member = await visit(dialer, newMember(dialer.locate(announced), announced));
   if (member.error) throw member.error;
+  if (member.info === undefined) invalid(`${member.address} denies INFO. Use an administrator's login.`);
   const table = await member.client!.clusterNodes().catch(ignoring(/support disabled/));
   if (table === undefined) invalid(`${member.address} is not in cluster mode. Start it with cluster-enabled yes.`);
   const line = myself(table);
@@ -25,8 +26,16 @@ export async function examine(dialer: Dialer, address: string): Promise<Member> 
 
 /** Joining two clusters, or making a replica of a node with data, would lose keys. */
 export function requireNoOtherCluster({ address, table }: Member, members: readonly Member[]): void {
-  if (joined(table!).every((line) => line.flags.includes('myself') || members.some(({ id }) => id === line.id))) return;
+  // A peer without an address has been replaced, and will not be heard from.
+  const peers = joined(table!).filter(({ flags }) => !flags.includes('myself') && !flags.includes('noaddr'));
+  if (peers.every((line) => members.some(({ id }) => id === line.id))) return;
   invalid(`${address} belongs to another cluster. Remove it from that one first.`);
+}
+
+/** Whether each of two nodes has the other in its node table. */
+export function haveMet(a: Member, b: Member): boolean {
+  const knows = ({ table }: Member, { id }: Member): boolean => joined(table!).some((line) => line.id === id);
+  return knows(a, b) && knows(b, a);
 }
 
 export function requireEmpty({ address, slots, info }: Member): void {

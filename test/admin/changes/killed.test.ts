@@ -1,16 +1,27 @@
 import { expect, it } from 'vitest';
 import { doctor } from 'slotwise/admin';
 import { startCluster } from 'slotwise/testing';
-import { slotwise, spawnProgram, urlOf } from '../cli/support.js';
-import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from './support.js';
+import { seeded } from '../../chaos/random.js';
+import { slotwise, spawnProgram, urlOf } from '../../cli/support.js';
+import { serverIs } from '../../support/deployments.js';
+import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from '../support.js';
+import { CHANGES, TAGS } from './stages.js';
+import { trial } from './trial.js';
 
 it('loses no key or write when operations are killed midway and run again, under traffic', async () => {
   // The servers' own default, under which a drained primary turns into a replica.
-  const config = { 'cluster-allow-replica-migration': true };
+  const config = {
+    'cluster-allow-replica-migration': true,
+    // This and the ACL below rule out atomic migration, which opens no slot.
+    ...(serverIs({ valkey: '9' }) && { 'cluster-databases': 2 }),
+  };
   const password = 'secret';
   const cluster = await forThisTest(startCluster({ nodeTimeout: '15s', password, config }));
   const [added] = await emptyNodes(['127.0.0.1'], { password, config });
   const nodes = [...cluster.nodes, added];
+  if (serverIs({ redis: '8.4' })) {
+    for (const node of nodes) await node.call('ACL', 'SETUSER', 'default', '-cluster|migration');
+  }
   const redis = await clientFor(cluster.options);
   const entries = Array.from({ length: 20_000 }, (_, at) => [`key:${at}`, `value:${at}`]);
   await redis.mset(Object.fromEntries(entries));
@@ -20,18 +31,19 @@ it('loses no key or write when operations are killed midway and run again, under
   const tables = async () => (await Promise.all(nodes.map((node) => node.call('CLUSTER', 'NODES')))).join('');
   const hasOpenSlot = async () => /\[\d+-[<>]-/.test(await tables());
   async function killThenRerun(...words: string[]) {
-    const { child, exit } = spawnProgram(['cluster', ...words, ...target]);
+    const { child, exit, err } = spawnProgram(['cluster', ...words, ...target]);
     // Frozen first, so that the kill is known to land inside a move.
     await expect
       .poll(
         async () => {
+          if (child.exitCode !== null) return `it ended with ${child.exitCode}: ${err()}`;
           child.kill('SIGCONT');
           if (!(await hasOpenSlot())) return false;
           child.kill('SIGSTOP');
           await tables();
           return (await hasOpenSlot()) && hasOpenSlot();
         },
-        { interval: 5 },
+        { interval: 5, timeout: 60_000 },
       )
       .toBe(true);
     child.kill('SIGKILL');
@@ -56,4 +68,10 @@ it('loses no key or write when operations are killed midway and run again, under
   expect(await redis.mget(entries.map(([key]) => key))).toEqual(entries.map(([, value]) => value));
   await redis.refresh();
   expect(await redis.dbsize()).toBe(entries.length + counters);
-}, 120_000);
+}, 180_000);
+
+// A sample of what npm run test:changes tries at every step.
+it('loses no key when the source dies in mid-move', { timeout: 120_000 }, async () => {
+  const random = seeded('sample');
+  expect(await trial(await CHANGES.fix.stage(), TAGS, 'source', 3 + random.below(3), random)).toBeDefined();
+});

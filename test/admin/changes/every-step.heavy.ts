@@ -1,0 +1,28 @@
+import { randomInt } from 'node:crypto';
+import { describe, it } from 'vitest';
+import { seeded } from '../../chaos/random.js';
+import { CHANGES, TAGS } from './stages.js';
+import { trial } from './trial.js';
+
+const seed = process.env.CHANGES_SEED ?? String(randomInt(1e9));
+const chosen = process.env.CHANGES_STEPS?.split(',')
+  .map(Number)
+  .sort((a, b) => a - b);
+
+describe(`CHANGES_SEED=${seed}`, () => {
+  for (const [name, { stage, victims }] of Object.entries(CHANGES)) {
+    for (const victim of victims) {
+      it(`${name}: killing the ${victim} loses no key`, { timeout: 1_800_000 }, async () => {
+        const steps: string[] = [];
+        for (let step = 1; step <= (chosen?.at(-1) ?? Infinity); step++) {
+          if (chosen && !chosen.includes(step)) continue;
+          const struck = await trial(await stage(), TAGS, victim, step, seeded(`${seed} ${name} ${victim} ${step}`));
+          if (struck === undefined && step === 1) throw new Error('The change made no step.');
+          if (struck === undefined) break;
+          steps.push(`${step} ${struck}`);
+        }
+        console.log(steps.join(', '));
+      });
+    }
+  }
+});
