@@ -1,12 +1,23 @@
 // Uses the package as a stranger would: installed in an empty folder from the tarball, and from a git URL.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { startCluster } from 'slotwise/testing';
+import { tools } from './tools.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -44,6 +55,55 @@ const url = `redis://${cluster.nodes[0].address}`;
 function check(title, folder, file) {
   assert.equal(run(folder, process.execPath, file, url), 'cluster 2,2 job 2 true', title);
   console.log(`ok: ${title}`);
+}
+
+function checkLinks(installed) {
+  const pages = ['README.md', ...readdirSync(join(installed, 'docs')).map((file) => `docs/${file}`)];
+  const links = pages
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) => {
+      const url = pathToFileURL(join(installed, page));
+      const prose = readFileSync(url, 'utf8').replace(/```.*?```|`[^`\n]*`/gs, '');
+      return [...prose.matchAll(/]\((?!https?:)([^)\s]+)\)/g)].map(([, link]) => new URL(link, url));
+    });
+  assert.ok(links.length > 50);
+  assert.deepEqual(links.filter((url) => !existsSync(url)).map(String), []);
+  console.log("ok: the manual's links work in the installed package");
+}
+
+function checkJest(folder) {
+  const jest = join(tools('jest@30'), 'jest/bin/jest.js');
+  copyFileSync(join(root, 'test/package/consumers/jest.cjs'), join(folder, 'client.test.js'));
+  process.env.REDIS_URL = url;
+  for (const enableGlobally of [false, true]) {
+    const config = {
+      fakeTimers: { enableGlobally },
+      transform: {},
+      testTimeout: 30_000,
+      cacheDirectory: join(scratch, 'jest'),
+    };
+    run(folder, process.execPath, jest, '--runInBand', '--config', JSON.stringify(config));
+  }
+  console.log('ok: Jest, with real timers and with fake ones');
+}
+
+function checkOldTypeScript(folder) {
+  const modules = tools('typescript@5.0', '@types/node@20.4');
+  cpSync(join(modules, '@types'), join(folder, 'node_modules/@types'), { recursive: true });
+  // The other entry points name the types of their peers, which choose their own oldest compiler.
+  const source = `import { Client, connect } from 'slotwise';
+    ${['spring', 'testing', 'admin', 'cacheable'].map((name) => `export * as ${name} from 'slotwise/${name}';`).join('')}
+    export async function main(url: string) {
+      const redis: Client = await connect(url);
+      const [count, text] = await redis.pipeline().incr('n').get('k').exec();
+      // @ts-expect-error
+      const wrong: string = count;
+      return [count + 1, text?.length, wrong];
+    }`;
+  writeFileSync(join(folder, 'app.ts'), source);
+  const flags = '--noEmit --strict --target es2022 --lib es2022 --module node16 --types node app.ts'.split(' ');
+  execFileSync(process.execPath, [join(modules, 'typescript/bin/tsc'), ...flags], { cwd: folder, stdio: 'inherit' });
+  console.log('ok: the declarations compile on TypeScript 5.0');
 }
 
 try {
@@ -102,6 +162,12 @@ try {
     [],
   );
   console.log('ok: importing slotwise loads no other entry point');
+
+  const readme = readFileSync(join(root, 'README.md'), 'utf8');
+  assert.ok(readme.includes(`npm install /path/to/slotwise/${basename(tarball)}`), 'the README names the tarball');
+  checkLinks(join(packed, 'node_modules/slotwise'));
+  checkOldTypeScript(packed);
+  checkJest(packed);
 
   check('installed from a git URL', install('cloned', `git+${pathToFileURL(root).href}`), 'app.mjs');
 } finally {

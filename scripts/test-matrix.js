@@ -1,9 +1,10 @@
-// Runs the tests on every supported server and on the newest Node.
+// Runs the tests on every supported server and on the newest Node, and a smoke test on Bun and Deno.
 // Usage: npm run test:matrix -- [TARGET...] [VITEST ARGUMENT...]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cached, packagedServer } from './servers.js';
+import { tools } from './tools.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -24,18 +25,25 @@ function node(major) {
   return { program, env: { PATH: `${dirname(program)}${delimiter}${process.env.PATH}` } };
 }
 
+function smoke(name, file, ...flags) {
+  return { command: ['node', 'scripts/smoke.js', join(tools(name), name.replace(/(?<=.)@.*/, ''), file), ...flags] };
+}
+
+const { platform, arch } = process;
 const TARGETS = {
   'redis-7.0': () => server('redis', '7.0', 'bookworm'),
   'redis-8.0': () => server('redis', '8.0', 'trixie'),
   'valkey-8.1': () => server('valkey', '8.1', 'trixie'),
   'node-24': () => node(24),
+  bun: () => smoke(`@oven/bun-${platform}-${arch === 'arm64' ? 'aarch64' : arch}@1`, 'bin/bun'),
+  deno: () => smoke(`@deno/${platform}-${arch}${platform === 'linux' ? '-glibc' : ''}@2`, 'deno', 'run', '-A'),
 };
 
 function passes(name, vitestArguments) {
   console.log(`\n=== ${name} ===`);
   try {
-    const { program = process.execPath, env } = TARGETS[name]();
-    const { status, signal } = spawnSync(program, ['scripts/with-setup.js', 'vitest', 'run', ...vitestArguments], {
+    const { program = process.execPath, env, command = ['vitest', 'run', ...vitestArguments] } = TARGETS[name]();
+    const { status, signal } = spawnSync(program, ['scripts/with-setup.js', ...command], {
       cwd: root,
       env: { ...process.env, ...env },
       stdio: 'inherit',
@@ -49,7 +57,7 @@ function passes(name, vitestArguments) {
 }
 
 const args = process.argv.slice(2);
-const chosen = args.filter((arg) => /^(redis|valkey|node)-[\d.]+$/.test(arg));
+const chosen = args.filter((arg) => /^((redis|valkey|node)-[\d.]+|bun|deno)$/.test(arg));
 const unknown = chosen.find((name) => !Object.hasOwn(TARGETS, name));
 if (unknown) {
   console.error(`Unknown target ${unknown}. The targets are ${Object.keys(TARGETS).join(', ')}.`);

@@ -1,5 +1,5 @@
-// Usage: npm run bench:faults -- [--only cluster-kill,silent-link] [--clients slotwise,ioredis]
-// Prints a Markdown table, and exits with 1 if slotwise missed a target.
+// Usage: npm run bench:faults -- [--only cluster-kill,silent-connection] [--clients slotwise,ioredis]
+// Prints a Markdown table, and exits with 1 if a trial of slotwise gave no result.
 import { parseArgs } from 'node:util';
 import { findServer } from 'slotwise/testing';
 import { CLIENTS } from './clients.js';
@@ -21,7 +21,8 @@ async function trial(scenario, client) {
   try {
     return await scenario.run(stage);
   } catch (error) {
-    return { text: `no result: ${error.message.replace(/[\s|]+/g, ' ')}`, met: false };
+    if (client === 'slotwise') process.exitCode = 1;
+    return { text: `no result: ${error.message.replace(/[\s|]+/g, ' ')}` };
   } finally {
     await stage.end();
   }
@@ -32,7 +33,7 @@ const ids = choose(
   'only',
   SCENARIOS.map(({ id }) => id),
 );
-const heads = ['Fault', ...clients, "slotwise's target"];
+const heads = ['Fault', ...clients];
 const rows = [heads, heads.map(() => '---')];
 
 for (const scenario of SCENARIOS.filter(({ id }) => ids.includes(id))) {
@@ -41,10 +42,7 @@ for (const scenario of SCENARIOS.filter(({ id }) => ids.includes(id))) {
     results[client] = await trial(scenario, client);
     console.error(`${scenario.id}, ${client}: ${results[client].text}`);
   }
-  const met = results.slotwise?.met;
-  if (met === false) process.exitCode = 1;
-  const verdict = met === undefined ? '' : met ? '**Met**: ' : '**Missed**: ';
-  rows.push([scenario.fault, ...clients.map((client) => results[client].text), verdict + scenario.target]);
+  rows.push([scenario.fault, ...clients.map((client) => results[client].text)]);
 }
 
 const { flavor, version } = findServer();

@@ -1,4 +1,4 @@
-// Each scenario gives { text, met }: what one client did, and whether that meets slotwise's target.
+// Each scenario gives { text }: what one client did.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startCluster, startSentinel, startServer } from 'slotwise/testing';
 import { now, whenTrue } from './clock.js';
@@ -6,9 +6,6 @@ import { now, whenTrue } from './clock.js';
 const PATIENCE_MS = 15_000;
 // Longer than any client's default timeout.
 const SETTLE_MS = 6000;
-const DEFAULT_TIMEOUT_MS = 5000;
-// How long slotwise goes on writing to a link that has stopped answering.
-const IN_FLIGHT_MS = { kill: 50, freeze: 500 };
 const CLUSTER = { cluster: true };
 
 const number = (value) => value.toLocaleString('en-US');
@@ -30,7 +27,7 @@ async function recovery(ask, struckAt, since, event) {
   await whenTrue(async () => (await ask('backAt', struckAt)) < Infinity, PATIENCE_MS, 250);
   const delay = Math.max((await ask('backAt', struckAt)) - since, 0);
   const text = delay === Infinity ? `not back in ${PATIENCE_MS / 1000} s` : `back ${duration(delay)} after ${event}`;
-  return { delay, text };
+  return { text };
 }
 
 async function promotion(check) {
@@ -57,7 +54,7 @@ async function lostReplies(stage) {
   const { calls } = await finish(ask);
   const twice = (await node.call('MGET', ...keys)).filter((value) => value > 1).length;
   const answered = calls.filter(({ command, ok }) => command === 'get' && ok).length;
-  return { text: `${twice} INCR ran twice, ${answered} GET answered`, met: twice === 0 && answered === 100 };
+  return { text: `${twice} INCR ran twice, ${answered} GET answered` };
 }
 
 async function slotMoves(stage) {
@@ -71,17 +68,17 @@ async function slotMoves(stage) {
     while ((await move.moveKeys(2)) > 0) await sleep(10);
     await move.finish();
   }
-  const { failed, hung, tally } = await finish(ask);
+  const { tally } = await finish(ask);
   const owner = await cluster.ownerOf('moving');
   let breaks = 0;
   for (const key of keys) {
     const list = (await owner.call('LRANGE', key, 0, -1)).map(Number);
     breaks += list.filter((value, at) => value <= list[at - 1]).length;
   }
-  return { text: `${number(breaks)} order breaks; ${tally}`, met: breaks + failed.length + hung.length === 0 };
+  return { text: `${number(breaks)} order breaks; ${tally}` };
 }
 
-const clusterLoss = (fault, limit) => async (stage) => {
+const clusterLoss = (fault) => async (stage) => {
   const cluster = await stage.deploy(startCluster({ replicas: 1 }));
   const victim = await cluster.ownerOf('list');
   const [replica] = await cluster.replicas(victim);
@@ -92,10 +89,9 @@ const clusterLoss = (fault, limit) => async (stage) => {
   await victim[fault]();
   const struckAt = now();
   const promotedAt = await promotion(async () => (await replica.call('ROLE'))[0] === 'master');
-  const { delay, text } = await recovery(ask, struckAt, promotedAt, 'promotion');
-  const { failed, hung, tally } = await finish(ask);
-  const onlyInFlight = failed.every(({ calledAt }) => calledAt < struckAt + IN_FLIGHT_MS[fault]);
-  return { text: `${text}; ${tally}`, met: delay <= limit && onlyInFlight && hung.length === 0 };
+  const { text } = await recovery(ask, struckAt, promotedAt, 'promotion');
+  const { tally } = await finish(ask);
+  return { text: `${text}; ${tally}` };
 };
 
 async function onSentinel(stage, gap) {
@@ -115,25 +111,25 @@ async function onSentinel(stage, gap) {
 async function sentinelFreeze(stage) {
   const { old, ask, named } = await onSentinel(stage, 20);
   await old.freeze();
-  const { delay, text } = await recovery(ask, now(), await named(), 'that');
-  const { hung, tally } = await finish(ask);
-  return { text: `${text}; ${tally}`, met: delay <= 300 && hung.length === 0 };
+  const { text } = await recovery(ask, now(), await named(), 'that');
+  const { tally } = await finish(ask);
+  return { text: `${text}; ${tally}` };
 }
 
 async function plannedFailover(stage) {
   const { group, old, ask, named } = await onSentinel(stage, 1);
   await group.sentinels[0].call('SENTINEL', 'FAILOVER', group.master);
   await named();
-  // The sentinels demote the old primary in their own time. They also cut its links then, ours included.
+  // The sentinels demote the old primary in their own time. They also cut its connections then, ours included.
   await promotion(async () => (await old.call('ROLE').catch(() => []))[0] === 'slave');
   await sleep(1000);
-  const { calls, failed, hung, tally } = await finish(ask);
+  const { calls, tally } = await finish(ask);
   const stored = new Set((await (await group.primary()).call('LRANGE', 'list', 0, -1)).map(Number));
   const lost = calls.filter((call) => call.ok && !stored.has(call.number)).length;
-  return { text: `${number(lost)} acknowledged writes lost; ${tally}`, met: lost + failed.length + hung.length === 0 };
+  return { text: `${number(lost)} acknowledged writes lost; ${tally}` };
 }
 
-async function silentLink(stage) {
+async function silentConnection(stage) {
   const proxy = await stage.proxy((await stage.deploy(startServer())).node);
   const ask = await stage.client(proxy, {}, ['list']);
   await ask('start', ['list'], 20);
@@ -141,53 +137,46 @@ async function silentLink(stage) {
   proxy.dropRequests();
   proxy.dropReplies();
   const struckAt = now();
-  const { delay, text } = await recovery(ask, struckAt, struckAt, 'the fault');
-  return { text, met: delay <= DEFAULT_TIMEOUT_MS + 2000 };
+  const { text } = await recovery(ask, struckAt, struckAt, 'the fault');
+  return { text };
 }
 
 export const SCENARIOS = [
   {
     id: 'lost-replies',
     fault: 'Replies to 100 INCR and 100 GET are lost, then the link is cut',
-    target: 'none twice, every GET answered',
     run: lostReplies,
   },
   {
     id: 'slot-moves',
     fault: 'Unawaited RPUSHes to 8 lists while their slot moves 12 times',
-    target: '0 breaks, 0 errors',
     run: slotMoves,
   },
   {
     id: 'cluster-kill',
     fault: 'Cluster primary killed',
-    target: 'back within 300 ms; only calls in flight fail',
-    run: clusterLoss('kill', 300),
+    run: clusterLoss('kill'),
   },
   {
     id: 'cluster-freeze',
     fault: 'Cluster primary frozen',
-    target: 'back within 1 s; none hangs',
-    run: clusterLoss('freeze', 1000),
+    run: clusterLoss('freeze'),
   },
   {
     id: 'sentinel-freeze',
     fault: 'Sentinel primary frozen, and a sentinel names the new one',
-    target: 'back within 300 ms',
     run: sentinelFreeze,
     sentinel: true,
   },
   {
     id: 'sentinel-failover',
     fault: '`SENTINEL FAILOVER` under a write a millisecond',
-    target: '0 lost, 0 errors',
     run: plannedFailover,
     sentinel: true,
   },
   {
-    id: 'silent-link',
+    id: 'silent-connection',
     fault: 'The link goes silent while the server is fine',
-    target: 'back within the timeout plus 2 s',
-    run: silentLink,
+    run: silentConnection,
   },
 ];

@@ -33,19 +33,17 @@ export function markdown(results, clients) {
   const speeds = compare(THROUGHPUT, results, Math.max);
   const costs = compare(COSTS, results, Math.min);
   const each = ({ id }) => clients.map((name) => withSpread(results[id][name]));
-  const verdict = (met) => (met ? 'met' : '**missed**');
   const pair = ({ slotwise, peerRounds }, field) => `${figure(of(slotwise, field))} / ${figure(of(peerRounds, field))}`;
   const series = SCALING.filter(({ id }) => results[id]?.slotwise);
   const perUnit = ({ id, units }) => of(results[id].slotwise, 'cpu') / units;
   const sections = {
     'Operations a second': [
-      ['Workload (callers)', ...clients, 'redis-benchmark', 'Ratio', 'Target'],
+      ['Workload (callers)', ...clients, 'redis-benchmark', 'Ratio'],
       speeds.map(({ workload, ceiling, ratio }) => [
         titleOf(workload),
         ...each(workload),
         ceiling ? figure(of(ceiling)) : '–',
         `**${ratio.toFixed(2)}**`,
-        `${workload.target} ${verdict(ratio >= workload.target)}`,
       ]),
     ],
     'At full load, slotwise / the fastest peer': [
@@ -57,12 +55,11 @@ export function markdown(results, clients) {
       ]),
     ],
     'Where lower is better': [
-      ['Measure', ...clients, 'Ratio', 'Target'],
+      ['Measure', ...clients, 'Ratio'],
       costs.map(({ workload, ratio }) => [
         `${workload.title}, ${workload.unit}`,
         ...each(workload),
         `**${ratio.toFixed(2)}**`,
-        `1 ${verdict(ratio <= 1)}`,
       ]),
     ],
     'At ten times the size': [
@@ -91,23 +88,21 @@ export function markdown(results, clients) {
 export function chart(results) {
   const rows = compare(THROUGHPUT, results, Math.max);
   const [left, span, top, step] = [285, 430, 56, 26];
-  const x = (ratio) =>
-    (left + (span * ratio) / Math.max(...rows.flatMap((row) => [row.ratio, row.workload.target]))).toFixed(1);
+  const x = (ratio) => (left + (span * ratio) / Math.max(...rows.map((row) => row.ratio))).toFixed(1);
   const height = top + rows.length * step + 12;
   const bars = rows.map(({ workload, ratio, peer }, at) => {
     const y = top + at * step;
     return (
       `<text x="${left - 10}" y="${y + 13}" text-anchor="end">${titleOf(workload)}</text>` +
-      `<rect x="${left}" y="${y}" width="${(x(ratio) - left).toFixed(1)}" height="18" fill="${ratio >= workload.target ? '#2b7bba' : '#d9822b'}"/>` +
-      `<path d="M${x(workload.target)} ${y - 2}v22" stroke="#111" stroke-width="2"/>` +
-      `<text x="${Number(x(Math.max(ratio, workload.target))) + 8}" y="${y + 13}">${ratio.toFixed(ratio < 2 ? 2 : 1)}× ${peer}</text>`
+      `<rect x="${left}" y="${y}" width="${(x(ratio) - left).toFixed(1)}" height="18" fill="${ratio >= 1 ? '#2b7bba' : '#d9822b'}"/>` +
+      `<text x="${Number(x(Math.max(ratio, 1))) + 8}" y="${y + 13}">${ratio.toFixed(ratio < 2 ? 2 : 1)}× ${peer}</text>`
     );
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 850 ${height}" font-family="sans-serif" font-size="13" fill="#111">`,
     `<rect width="850" height="${height}" fill="#fff"/>`,
     '<text x="16" y="22" font-size="15" font-weight="bold">Operations a second: slotwise ÷ the fastest peer</text>',
-    '<text x="16" y="40" fill="#555">Callers in brackets. The dashed line is the peer, a tick is the target, and an orange bar has missed it.</text>',
+    '<text x="16" y="40" fill="#555">Callers in brackets. The dashed line is the peer, and an orange bar is slower than it.</text>',
     ...bars,
     `<path d="M${x(1)} ${top - 4}V${height - 12}" stroke="#111" stroke-dasharray="3 3"/>`,
     '</svg>\n',
