@@ -144,7 +144,7 @@ async function silentConnection(stage) {
 export const SCENARIOS = [
   {
     id: 'lost-replies',
-    fault: 'Replies to 100 INCR and 100 GET are lost, then the link is cut',
+    fault: 'Replies to 100 INCR and 100 GET are lost, then the connection is cut',
     run: lostReplies,
   },
   {
@@ -176,7 +176,7 @@ export const SCENARIOS = [
   },
   {
     id: 'silent-connection',
-    fault: 'The link goes silent while the server is fine',
+    fault: 'The connection goes silent while the server is fine',
     run: silentConnection,
   },
 ];

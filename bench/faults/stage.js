@@ -34,24 +34,24 @@ export class Stage {
     return ask;
   }
 
-  /** Faults strike the links that exist. Later links work. */
+  /** Faults strike the connections that exist. Later connections work. */
   async proxy({ host, port }) {
-    const links = [];
+    const connections = [];
     const server = createServer({ noDelay: true }, (client) => {
       const upstream = connect({ host, port, noDelay: true });
       for (const socket of [client, upstream]) socket.on('error', () => {});
       client.pipe(upstream).pipe(client);
-      links.push({ client, upstream });
+      connections.push({ client, upstream });
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
-    const cut = () => links.forEach(({ client, upstream }) => [client.destroy(), upstream.destroy()]);
+    const cut = () => connections.forEach(({ client, upstream }) => [client.destroy(), upstream.destroy()]);
     this.#stops.push(cut, () => server.close());
     return {
       host: '127.0.0.1',
       port: server.address().port,
       cut,
-      dropReplies: () => links.forEach(({ upstream }) => upstream.unpipe().resume()),
-      dropRequests: () => links.forEach(({ client }) => client.unpipe().resume()),
+      dropReplies: () => connections.forEach(({ upstream }) => upstream.unpipe().resume()),
+      dropRequests: () => connections.forEach(({ client }) => client.unpipe().resume()),
     };
   }
 
