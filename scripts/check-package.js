@@ -88,8 +88,9 @@ function checkJest(folder) {
 }
 
 function checkOldTypeScript(folder) {
-  const modules = tools('typescript@5.0', '@types/node@20.4');
-  cpSync(join(modules, '@types'), join(folder, 'node_modules/@types'), { recursive: true });
+  const modules = tools('typescript@5.0', '@types/node@20.17');
+  for (const name of ['@types', 'undici-types'])
+    cpSync(join(modules, name), join(folder, 'node_modules', name), { recursive: true });
   // The other entry points name the types of their peers, which choose their own oldest compiler.
   const source = `import { Client, connect } from 'slotwise';
     ${['spring', 'testing', 'admin', 'cacheable'].map((name) => `export * as ${name} from 'slotwise/${name}';`).join('')}

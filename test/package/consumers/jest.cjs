@@ -12,9 +12,8 @@ async function exercise() {
     expect(await redis.hgetall('hash')).toStrictEqual({ bytes: 'b' });
     await expect(redis.lpush('x', 'v')).rejects.toBeInstanceOf(ReplyError);
     expect(await redis.blpop('nothing', 0.05)).toBeNull();
-    // Only a real timer can end a command that nothing answers.
-    const { address } = redis.nodes()[0];
-    const slow = redis.node(address).withOptions({ timeout: 50 }).call('DEBUG', 'SLEEP', 1);
+    // Only a real timer can end a command that nothing answers: this cluster has no replicas.
+    const slow = redis.withOptions({ timeout: 50, readFrom: 'replica' }).get('x');
     await expect(slow).rejects.toBeInstanceOf(TimeoutError);
   } finally {
     await redis.close();
