@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { didYouMean, nearest } from '../config/suggest.js';
 import { ConfigError } from '../errors.js';
-import type { Environment } from './environment.js';
-import { canonical, reject, squash, type Property, type Source } from './property.js';
+import { listAt, type Environment } from './environment.js';
+import { canonical, reject, splitList, squash, type Property, type Source } from './property.js';
 
 export const POOL_PREFIXES = ['lettuce.pool', 'jedis.pool', 'pool'] as const;
 export const NODE_LISTS = ['sentinel.nodes', 'cluster.nodes', 'masterreplica.nodes'] as const;
@@ -127,19 +127,23 @@ function mayBeRedis({ key }: Property): boolean {
 }
 
 // In a whole application's settings, a bare `host` belongs to something else.
-function isApplication({ key, file = '' }: Property): boolean {
+function isApplication({ key, file = '' }: Property, names: readonly string[]): boolean {
   return (
-    /^(spring(?![._](ssl|config[._]activate)[._])|server|management|logging)[._]/i.test(key) ||
-    /^(application|bootstrap)\b/.test(basename(file))
+    /^(spring(?![._]((ssl|config[._]activate)[._]|profiles(\[|$)))|server|management|logging)[._]/i.test(key) ||
+    ['application', 'bootstrap', ...names].some((name) =>
+      [`${name}.`, `${name}-`].some((start) => basename(file).startsWith(start)),
+    )
   );
 }
 
 /** Finds the Redis keys. A later source replaces a whole list, as in Spring. */
 export function bindRedisKeys(
   documents: readonly Source[],
-  { variables, overrides }: Environment,
+  environment: Environment,
   ignoreUnknown: boolean,
 ): RedisProperties {
+  const { variables, overrides } = environment;
+  const names = listAt('spring.config.name', [], environment).flatMap(({ value }) => splitList(value));
   const properties = documents.flat();
   if (!ignoreUnknown) properties.forEach(refuseMistypedPrefix);
   const bind = (sources: readonly Source[], prefix: RegExp): [RedisKey, Property[]][] =>
@@ -148,7 +152,7 @@ export function bindRedisKeys(
   const unprefixed = (): [RedisKey, Property[]][] => {
     if (uses(OLD_PREFIX) || uses(NEW_PREFIX)) return [];
     if (uses(SHORT_PREFIX)) return bind(documents, SHORT_PREFIX);
-    return properties.some(isApplication)
+    return properties.some((property) => isApplication(property, names))
       ? []
       : bind(
           documents.map((source) => source.filter(mayBeRedis)),

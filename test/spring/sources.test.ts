@@ -185,3 +185,35 @@ describe('profiles', () => {
     expect([(await load(files)).host, (await load(files, { env })).host]).toEqual(['a', 'h']);
   });
 });
+
+describe('an address that no key of Spring Boot gives', () => {
+  const env = { SPRING_DATA_REDIS_PASSWORD: SECRET };
+
+  it.each(['host=h', 'cluster.nodes[0]=h:1', 'app.redis.endpoint=h', 'redis.ip=h', 'spring.data.valkey.host=h'])(
+    'does not become localhost in %s',
+    (line) => expectRefusal(() => load({ [MAIN]: `server.port=80\n${line}` }, { env }), /may hold the address/),
+  );
+
+  it('is not a switch, nor a bare host beside Redis keys', async () => {
+    const files = { [MAIN]: `${TIMEOUT}host=mail\napp.redis.server=false` };
+    expect(await load(files)).toEqual({ host: 'localhost', timeout: 2000 });
+  });
+
+  it('may be behind a YAML tag above the prefix', () => {
+    const files = { 'application.yml': 'spring:\n  data: !include redis.yml' };
+    return expectRefusal(() => load(files, { env }), /line 2/);
+  });
+
+  it('is not taken from an application with another name', () =>
+    expectRefusal(() => load({ 'orders.yml': 'host: mail' }, { env: { SPRING_CONFIG_NAME: 'orders' } }), /No spring/));
+
+  it('is taken from a bare block with the older profile condition', async () => {
+    const files = { 'redis.yml': 'host: a\n---\nspring.profiles: prod\nhost: h' };
+    expect(await load(files, { profiles: 'prod' }, 'redis.yml')).toEqual({ host: 'h' });
+  });
+
+  it('is cured by a variable that would win', () => {
+    const files = { [MAIN]: `${imports('configserver:')}spring.data.redis.cluster.nodes=a:1` };
+    return expectRefusal(() => load(files), /SPRING_DATA_REDIS_CLUSTER_NODES/);
+  });
+});
