@@ -15,7 +15,7 @@ import {
   type Surroundings,
 } from './locations.js';
 import { createExpander } from './placeholders.js';
-import { describeFile, splitList } from './property.js';
+import { describeFile, splitList, type Unread } from './property.js';
 
 /** Locations at one level: a profile's files in any of them outrank an earlier profile's in all of them. */
 export type Group = readonly Location[];
@@ -43,6 +43,15 @@ function fileAndVariants(file: string): Location {
   return (profile) => (profile ? variants(profile) : [fileResource(file)]);
 }
 
+/** Holds the place of each file in `location` that none of `read` has. */
+function standIns(location: Location, read: Group, what: string, yieldsTo: Unread['yieldsTo']): Location {
+  return (profile) => {
+    const listed = new Set(read.flatMap((each) => [...each(), ...each(profile)]).map(({ id }) => id));
+    const others = location(profile).filter(({ id }) => !listed.has(id));
+    return others.flatMap(({ id }) => unreadSource(`${what} ${describeFile(id)}`, yieldsTo)());
+  };
+}
+
 /** The groups that the caller's paths stand for, lowest first. */
 export function rootGroups(paths: readonly string[], { names }: Surroundings): Group[] {
   const search = (directories: string[]): Location[] => directories.map((each) => inDirectories([each], names));
@@ -51,17 +60,23 @@ export function rootGroups(paths: readonly string[], { names }: Surroundings): G
   const packaged = paths.flatMap((path) => search([join(path, RESOURCES), join(path, RESOURCES, 'config')]));
   const outside = paths.flatMap((path) => (isDirectory(path) ? around(path) : [fileAndVariants(path)]));
 
-  const listed = new Set(outside.flatMap((location) => location()).map(({ id }) => id));
-  const unlisted = (locations: Location[]): string[] =>
-    locations.flatMap((location) => location()).flatMap(({ id }) => (listed.has(id) ? [] : describeFile(id)));
   const homes = paths.filter((path) => isDirectory(path) || /^application\b/.test(basename(path))).map(directoryOf);
-  // Spring Cloud reads these first, and they usually name a configuration server.
-  const bootstrap = homes.map((home) => inDirectories([home, join(home, RESOURCES)], ['bootstrap']));
+  // Spring Cloud reads these first. They can choose the profiles, and they usually name a configuration server.
+  const bootstrapIn = (home: string): Location =>
+    inDirectories(
+      [RESOURCES, `${RESOURCES}/config`, '.', 'config'].map((at) => join(home, at)),
+      ['bootstrap'],
+    );
+  const named = paths.filter((path) => !isDirectory(path) && /^bootstrap\b/.test(basename(path)));
   const passedOver = [
-    ...unlisted(homes.flatMap(around)).map((file) => unreadSource(`Given the directory, Spring reads ${file}`, 'any')),
-    ...unlisted(bootstrap).map((file) => unreadSource(`Spring Cloud starts from ${file}`, 'stated')),
+    ...[...homes, ...homes.map(projectRoot)]
+      .flatMap(around)
+      .map((location) => standIns(location, [...packaged, ...outside], 'Given the directory, Spring reads', 'any')),
+    ...[...homes.map(bootstrapIn), ...named.map(fileAndVariants)].map((location) =>
+      standIns(location, [], 'Spring Cloud may load more settings through', 'stated'),
+    ),
   ];
-  return [passedOver, packaged, outside];
+  return [passedOver, paths.filter(isDirectory).map(bootstrapIn), packaged, outside];
 }
 
 export function refuseEmpty(paths: readonly string[], { names }: Surroundings): never {

@@ -217,3 +217,22 @@ describe('an address that no key of Spring Boot gives', () => {
     return expectRefusal(() => load(files), /SPRING_DATA_REDIS_CLUSTER_NODES/);
   });
 });
+
+describe('files around the application', () => {
+  const RESOURCES = 'src/main/resources/';
+
+  it('include a bootstrap file, which can choose the profiles', async () => {
+    const files = { [MAIN]: host('dev'), 'application-prod.properties': host('h') };
+    expect(await load({ ...files, 'bootstrap.yml': 'spring.profiles.active: prod' })).toEqual({ host: 'h' });
+  });
+
+  it.each<[Files, string]>([
+    [{ [MAIN]: TIMEOUT, 'config/application-prod.properties': host('h') }, MAIN],
+    [{ [RESOURCES + MAIN]: TIMEOUT, [`config/${MAIN}`]: host('h') }, RESOURCES + MAIN],
+    [{ [MAIN]: TIMEOUT, [`${RESOURCES}config/bootstrap.yml`]: '' }, '.'],
+    [{ [MAIN]: TIMEOUT, 'bootstrap-prod.yml': '' }, '.'],
+    [{ 'bootstrap.properties': TIMEOUT }, 'bootstrap.properties'],
+  ])('rule out localhost in %j', (files, from) =>
+    expectRefusal(() => load(files, { profiles: 'prod' }, from), /may hold the Redis address/),
+  );
+});
