@@ -42,8 +42,9 @@ export function createExpander(documents: readonly Source[], { env, overrides }:
   const [inDocuments, inOverrides] = [finder(documents), finder(overrides)];
 
   const variable = (name: string): string | undefined => {
-    const upper = name.toUpperCase().replaceAll('.', '_');
-    const spellings = [name, upper.replaceAll('-', ''), upper.replaceAll('-', '_')];
+    const flat = name.replace(/[.[]/g, '_').replaceAll(']', '');
+    const forms = [flat.replaceAll('-', ''), flat.replaceAll('-', '_')];
+    const spellings = [name, ...forms.map((form) => form.toUpperCase()), ...forms];
     return spellings.map((spelling) => env[spelling]).find((value) => typeof value === 'string');
   };
   const find = (key: string): Property | undefined => {

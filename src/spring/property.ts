@@ -62,13 +62,15 @@ export function reject(property: Property, problem: string): never {
   throw new ConfigError(`${describe(property)} ${problem}`);
 }
 
-/** The properties that make up the list at `key`: its comma text, or its indexed items. */
+/** The properties that make up the list at `key`: its comma text, or its indexed items. `a[b]` is `a.b`. */
 export function itemsOf(source: Source, key: string): Property[] {
   const [inFile, inVariable] = [canonical(key), squash(key)];
   return source.filter((item) =>
     item.fromEnv
       ? squash(item.key.replace(/_\d+_?$/, '')) === inVariable
-      : canonical(item.key).replace(/\[\d+\]$/, '') === inFile,
+      : canonical(item.key)
+          .replace(/\[\d+\]$/, '')
+          .replace(/\.?\[(.+?)\]/g, '.$1') === inFile,
   );
 }
 

@@ -33,7 +33,10 @@ export function surroundingsOf(paths: readonly string[], environment: Environmen
     names: names.length > 0 ? names : ['application'],
     // A directory stands for the service's working directory. A file says less about that.
     working: [...homes(paths.filter(isDirectory)), '.', ...homes(paths)],
-    classpath: paths.map(directoryOf).flatMap(classpathRoots),
+    // A project's own directory is not on the class path.
+    classpath: paths
+      .map(directoryOf)
+      .flatMap((at) => (isDirectory(join(at, RESOURCES)) ? [join(at, RESOURCES)] : classpathRoots(at))),
     allOptional: setting('on-not-found')[0]?.toLowerCase() === 'ignore',
   };
 }

@@ -236,3 +236,21 @@ describe('files around the application', () => {
     expectRefusal(() => load(files, { profiles: 'prod' }, from), /may hold the Redis address/),
   );
 });
+
+describe('finds the same server as Spring', () => {
+  it.each<[Files, LoadSpringOptions['env']]>([
+    [{ [MAIN]: `${host('a')}spring.profiles.group[prod]=db`, 'application-db.properties': host('h') }, {}],
+    [{ [MAIN]: host('${app.hosts[0]:a}') }, { APP_HOSTS_0: 'h' }],
+    [{ [MAIN]: host('${cache.host:a}') }, { cache_host: 'h' }],
+    [
+      {
+        [`src/main/resources/${MAIN}`]: imports('classpath:redis.properties'),
+        'src/main/resources/redis.properties': host('h'),
+        'redis-prod.properties': host('a'),
+      },
+      {},
+    ],
+  ])('in %j with %j', async (files, env) =>
+    expect(await load(files, { env, profiles: 'prod' })).toEqual({ host: 'h' }),
+  );
+});
