@@ -60,6 +60,13 @@ withReplicas('KeyvStore', (context) => {
     expect(await collect(context.redis.scanKeys())).toEqual(['other']);
   });
 
+  it.each(['', undefined])('leaves the default namespace alone when that of Keyv is %j', async (namespace) => {
+    const [usual, bare] = [new Keyv(store()), new Keyv(store(), { namespace })];
+    await Promise.all([usual.set('a', 1), bare.set('b', 2)]);
+    await bare.clear();
+    expect([await usual.get('a'), await bare.get('b')]).toEqual([1, undefined]);
+  });
+
   it('leaves every namespace alone when it has none', async () => {
     const client = context.redis.withOptions({ keyPrefix: 'app::' });
     const bare = new Keyv(new KeyvStore(client, { namespace: '' }), { useKeyPrefix: false });

@@ -118,7 +118,11 @@ export class KeyvStore {
   /** Without a namespace, a key that holds the separator is taken to be in one. */
   get #range(): KeyRange {
     const { namespace = this.namespace || 'keyv', separator = '::' } = this.#options;
-    return namespace === '' ? { prefix: '', except: separator } : { prefix: namespace + separator };
+    if (namespace === '') return { prefix: '', except: separator };
+    const prefix = namespace + separator;
+    // A Keyv 5 with no namespace shares this prefix with the default one, which starts its keys with its name.
+    const borrowed = this.#major === 5 && !this.namespace && this.#options.namespace === undefined;
+    return { prefix, except: borrowed ? `${prefix}keyv:` : undefined };
   }
 
   get #prefix(): string {
