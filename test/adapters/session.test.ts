@@ -51,6 +51,13 @@ withReplicas('SessionStore', (context) => {
     expect((await before('/visit', renewed.cookie)).visits).toBe(1);
   });
 
+  it('keeps a session for good with a ttl of Infinity', async () => {
+    const store = ours({ ttl: Infinity });
+    await store.set('forever', lasting());
+    await store.touch('forever', lasting());
+    expect(await context.redis.ttl('sess:forever')).toBe(-1);
+  });
+
   const base64 = {
     stringify: (value) => Buffer.from(JSON.stringify(value)).toString('base64'),
     parse: async (text) => JSON.parse(Buffer.from(text, 'base64').toString()),

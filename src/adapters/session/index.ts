@@ -96,14 +96,21 @@ export class SessionStore extends Store {
       const key = this.#prefix + id;
       const ex = this.#secondsLeft(session);
       if (ex <= 0) await this.#client.unlink(key);
-      else await this.#client.set(key, this.#serializer.stringify(session), this.#expires ? { ex } : {});
+      else
+        await this.#client.set(
+          key,
+          this.#serializer.stringify(session),
+          this.#expires && ex !== Infinity ? { ex } : {},
+        );
     });
   }
 
   /** Renews a session's expiry. */
   override touch(id: string, session: SessionData, callback?: SessionCallback): Promise<void> {
     return answer(callback, async () => {
-      if (this.#touches) await this.#client.expire(this.#prefix + id, this.#secondsLeft(session));
+      if (!this.#touches) return;
+      const [key, seconds] = [this.#prefix + id, this.#secondsLeft(session)];
+      await (seconds === Infinity ? this.#client.persist(key) : this.#client.expire(key, seconds));
     });
   }
 
