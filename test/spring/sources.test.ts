@@ -189,7 +189,7 @@ describe('profiles', () => {
 describe('an address that no key of Spring Boot gives', () => {
   const env = { SPRING_DATA_REDIS_PASSWORD: SECRET };
 
-  it.each(['host=h', 'cluster.nodes[0]=h:1', 'app.redis.endpoint=h', 'redis.ip=h', 'spring.data.valkey.host=h'])(
+  it.each(['host=h', 'cluster.nodes[0]=h:1', 'app.redis.endpoint=h', 'app.redis.ip=h', 'spring.data.valkey.host=h'])(
     'does not become localhost in %s',
     (line) => expectRefusal(() => load({ [MAIN]: `server.port=80\n${line}` }, { env }), /may hold the address/),
   );
