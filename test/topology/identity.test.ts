@@ -4,7 +4,6 @@ import { ClusterIdentity, parseSlotMap } from '../../src/topology/slot-map.js';
 import {
   behindProxies,
   believedHolder,
-  callsOf,
   failureOf,
   open,
   PATIENT,
