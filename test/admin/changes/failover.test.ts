@@ -46,6 +46,19 @@ it('switches a Sentinel group, and keeps every write that the old primary acknow
   }
 });
 
+it('does not let the sentinels promote a stale replica, or leave two primaries', async () => {
+  const group = await forThisTest(startSentinel({ replicas: 2, downAfter: '10s' }));
+  const [primary, , stale] = group.nodes;
+  await primary.call('ACL', 'SETUSER', 'default', '-replicaof');
+  await expect(failover(group.options)).rejects.toThrow(/Nothing was changed: .* denies REPLICAOF/);
+  await primary.call('ACL', 'SETUSER', 'default', '+replicaof');
+
+  await stale.call('CONFIG', 'SET', 'replica-priority', 1, 'masteruser', 'nobody', 'masterauth', 'wrong');
+  await stale.call('CLIENT', 'KILL', 'TYPE', 'master');
+  await expect(failover(group.options)).rejects.toThrow(`the sentinels could promote ${stale.address}`);
+  expect(await primary.call('SET', 'still', 'primary')).toBe('OK');
+});
+
 it('switches a plain primary to its replica, and refuses without one', async () => {
   const server = await forThisTest(startServer({ replicas: 1 }));
   const [primary, replica] = server.nodes;

@@ -4,7 +4,7 @@ import { type Dialer, settingsOf, type Target, withDialer } from '../../dialer.j
 import { listed } from '../../doctor/findings.js';
 import { servesData } from '../../doctor/node-checks.js';
 import { invalid, notReady } from '../../errors.js';
-import { linkedReplicas, type Member, requireMember, type Survey } from '../../survey/member.js';
+import { linkedReplicas, type Member, replicasOf, requireMember, type Survey } from '../../survey/member.js';
 import { surveyReachable } from '../../survey/survey.js';
 import { abortSignal, type Patience, SETTLE_TIMEOUT_MS, stopIfAborted, waitUntilClear } from '../../waiting.js';
 import { refuseIf, writeObstacle } from '../fitness.js';
@@ -87,6 +87,14 @@ async function choose(dialer: Dialer, deployment: Survey, primary: Member, named
   const rank = ({ info }: Member): number => Number(info!.slave_priority) || Infinity;
   const best = Math.min(...candidates.map(rank));
   if (best === Infinity) refuseIf(`${listed(candidates)} may not be promoted. Set a replica-priority above 0`);
+  // They do not ask whether a replica has the data. One that only they can reach may have any priority.
+  const rival = replicasOf(deployment.members, primary).find(
+    (replica) => !linked.includes(replica) && (replica.info ? rank(replica) <= best : replica.repute === 'up'),
+  );
+  if (rival) {
+    const risk = `the sentinels could promote ${rival.address}, which is not known to be in sync`;
+    refuseIf(`${risk}. Let it catch up, stop it, or set its replica-priority to 0`);
+  }
   refuseIf((await judge(candidates.filter((replica) => rank(replica) === best))).find(Boolean));
   return candidates.filter((replica) => rank(replica) < Infinity);
 }

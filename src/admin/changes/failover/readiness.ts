@@ -1,7 +1,7 @@
 // What is checked before a switch.
 import type { Dialer } from '../../dialer.js';
 import { formatBytes } from '../../doctor/findings.js';
-import { invalid, unlessDenied } from '../../errors.js';
+import { invalid, isDenied, unlessDenied } from '../../errors.js';
 import { strayKeys } from '../../survey/census.js';
 import { dialectOf, jobsOf } from '../../survey/jobs.js';
 import { linkedReplicas, type Member, myself, type Survey } from '../../survey/member.js';
@@ -47,9 +47,17 @@ async function clusterObstacle(dialer: Dialer, members: Member[], primary: Membe
   return `${fact}, whose keys a switch could strand. Let it end, or run slotwise cluster fix`;
 }
 
+/** Once the sentinels have promoted a replica, an old primary that cannot be demoted takes writes that are lost. */
+async function demotionObstacle({ address, client }: Member): Promise<Obstacle> {
+  // The right to a command is checked before its arguments, and these are never accepted.
+  const denied = await client!.call('REPLICAOF', 'none', 'none').then(() => false, isDenied);
+  return denied ? `${address} denies REPLICAOF, and so could not be made to step down. Allow that command` : undefined;
+}
+
 export async function requireSwitchable(dialer: Dialer, { kind, members }: Survey, primary: Member): Promise<void> {
   if (kind === 'cluster') refuseIf(await clusterObstacle(dialer, members, primary));
-  else if (kind !== 'sentinel') await requireUnwatched(members);
+  else if (kind === 'sentinel') refuseIf(await demotionObstacle(primary));
+  else await requireUnwatched(members);
 }
 
 /** A replica ignores these limits, and meets them all at once when it is promoted. */
