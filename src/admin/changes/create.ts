@@ -138,9 +138,9 @@ export async function planCreate(layout: ClusterLayout, connection: ClientOption
     }
     // Clients may have written to a cluster that an earlier run has formed.
     const formed = members.length > 1 && steps.every(({ action }) => action === 'replicate');
-    for (const [at, [primary, ...replicas]] of (formed ? [] : groups).entries()) {
-      refuseIf(await quorumObstacle(primary!, replicas.length));
-      warnings.push(...checkKeyCounts(primary!, shards[at]!.keys));
+    for (const [at, [primary, ...replicas]] of groups.entries()) {
+      if (!formed) refuseIf(await quorumObstacle(primary!, replicas.length));
+      warnings.push(...checkKeyCounts(primary!, shards[at]!.keys, formed));
     }
     return makePlan(settings, { members, steps, warnings, subjects: members.map(({ address }) => address) });
   });

@@ -19,8 +19,15 @@ export const keyCounts = satisfying<KeyCounts>(
 
 const ADVICE = "Start it with appendonly no, in the folder that has its shard's file as dump.rdb.";
 
-/** Refuses a primary that has not loaded its shard of a backup, and gives a warning where that cannot be told. */
-export function checkKeyCounts({ address, info = {} }: Member, saved: KeyCounts | null | undefined): string[] {
+/**
+ * Refuses a primary that has not loaded its shard of a backup, and gives a warning where that cannot be told: clients
+ * may have changed the keys of one that is `serving`.
+ */
+export function checkKeyCounts(
+  { address, info = {} }: Member,
+  saved: KeyCounts | null | undefined,
+  serving: boolean,
+): string[] {
   if (saved === undefined) return [];
   const loaded = databasesIn(info);
   for (const database of saved ? new Set([...Object.keys(saved).map(Number), ...loaded]) : []) {
@@ -29,9 +36,9 @@ export function checkKeyCounts({ address, info = {} }: Member, saved: KeyCounts 
     // Keys with an expiry may have gone since.
     if (found.keys - found.expires === keys - expires && found.expires <= expires) continue;
     const counts = `${plural(found.keys, 'key')} in database ${database}, and the backup has ${keys}`;
-    notReady(
-      `Nothing was changed: ${address} has ${counts}${expires ? ` (${expires} with an expiry)` : ''}. ${ADVICE}`,
-    );
+    const fact = `${address} has ${counts}${expires ? ` (${expires} with an expiry)` : ''}`;
+    if (!serving || loaded.length === 0) notReady(`Nothing was changed: ${fact}. ${ADVICE}`);
+    return [`${fact}. Unless clients have changed them since, it has not loaded the backup. ${ADVICE}`];
   }
   if (loaded.length > 0 || (saved && Object.values(saved).every(({ keys }) => keys === 0))) return [];
   return [`${address} has no keys. Unless its shard was empty or has expired, it has not loaded the backup. ${ADVICE}`];

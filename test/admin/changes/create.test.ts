@@ -111,6 +111,13 @@ it('checks the key counts of a backup, and warns where a manifest has none', asy
   expect(await restore([1, 0], [5, 5])).toMatchObject(warning);
   expect(await restore(undefined, undefined)).toMatchObject(warning);
   expect(await restore([3, 2], [0, 0])).toMatchObject({ code: 0, out: expect.not.stringContaining('has no keys') });
+
+  await (await planCreate({ nodes: [a.address, b.address] })).apply();
+  expect(await restore([1, 0], [5, 0])).toMatchObject(refusal(`${b.address} has 0 keys`));
+  expect(await restore([2, 0], [0, 0])).toMatchObject({
+    code: 0,
+    out: expect.stringContaining(`Warning: ${a.address} has 1 key`),
+  });
 });
 
 it('honours TLS, an ACL user and the address map throughout', async () => {
