@@ -9,7 +9,8 @@ import { scratchFolder, slotwise, urlOf } from '../cli/support.js';
 import { createCertificates } from '../support/certificates.js';
 import { onEveryTopology } from '../support/deployments.js';
 import { startProxy } from '../support/proxy.js';
-import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest } from './support.js';
+import { serverIs } from '../support/deployments.js';
+import { clientFor, emptyNodes, expectAcceptedByRedisCli, forThisTest, idOf } from './support.js';
 
 async function fill(redis) {
   await Promise.all(
@@ -77,6 +78,20 @@ onEveryTopology(
   },
   { deployment: { replicas: 1 } },
 );
+
+it.runIf(serverIs({ redis: '8.4', valkey: '9' }))('refuses during an atomic move', async () => {
+  const cluster = await forThisTest(startCluster({ shards: 2, nodeTimeout: '15s' }));
+  const [from, to] = cluster.nodes;
+  await from.call('SET', 'b', 'slow');
+  // The job stays at this key.
+  await from.call('CONFIG', 'SET', 'rdb-key-save-delay', 60_000_000);
+  if (serverIs({ valkey: '9' }))
+    await from.call('CLUSTER', 'MIGRATESLOTS', 'SLOTSRANGE', 0, 5000, 'NODE', await idOf(to));
+  else await to.call('CLUSTER', 'MIGRATION', 'IMPORT', 0, 5000);
+  const parent = scratchFolder();
+  await expect(backup(cluster.options, join(parent, 'backup'))).rejects.toThrow(/atomic move of .*0-5000/);
+  expect(readdirSync(parent)).toEqual([]);
+});
 
 it('restores a cluster by the steps in the manual, and refuses while slots move', async () => {
   const cluster = await forThisTest(startCluster({ shards: 2, nodeTimeout: '15s' }));

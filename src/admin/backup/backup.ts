@@ -8,8 +8,9 @@ import { type Dialer, settingsOf, type Target, withDialer } from '../dialer.js';
 import { servesData, versionOf } from '../doctor/node-checks.js';
 import { clusterFindings } from '../doctor/topology-checks.js';
 import { AdminError, notReady } from '../errors.js';
+import { dialectOf, jobsOf } from '../survey/jobs.js';
 import { type Member, myself, type Survey } from '../survey/member.js';
-import { countSlots, SLOT_COUNT } from '../survey/slots.js';
+import { countSlots, describeSlots, SLOT_COUNT, toRanges } from '../survey/slots.js';
 import { surveyReachable } from '../survey/survey.js';
 import { abortSignal, type Patience, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
 import { Draft } from './folder.js';
@@ -43,7 +44,7 @@ const checkOptions = group({
 });
 
 /** Snapshots are taken one after another, so a key that changed shards in between could be in none of them. */
-function restingShards(deployment: Survey): Member[] {
+async function restingShards(deployment: Survey): Promise<Member[]> {
   const { kind, members } = deployment;
   const primaries = members.filter((member) => servesData(member, deployment));
   const unrest =
@@ -55,6 +56,13 @@ function restingShards(deployment: Survey): Member[] {
   const claimed = countSlots(primaries.flatMap(({ slots }) => slots));
   if (kind === 'cluster' ? claimed !== SLOT_COUNT : primaries.length !== 1) {
     notReady('No backup was made, as it is not clear which nodes are the primaries. Run slotwise doctor.');
+  }
+  // An atomic move opens no slot, and yet its target holds copies of keys that it does not own.
+  for (const { address, client, info } of kind === 'cluster' ? primaries : []) {
+    const moving = client ? (await jobsOf(client, dialectOf(info))).flatMap(({ slots }) => slots) : [];
+    if (moving.length === 0) continue;
+    const fact = `${address} is in an atomic move of ${describeSlots(toRanges(moving))}`;
+    notReady(`No backup was made, as ${fact}. Let it end, or run slotwise cluster fix.`);
   }
   return primaries;
 }
@@ -145,7 +153,7 @@ export async function backup(
   return withDialer(settingsOf(target), async (dialer) => {
     const deployment = await surveyReachable(dialer);
     const { kind } = deployment;
-    const primaries = restingShards(deployment);
+    const primaries = await restingShards(deployment);
     let draft: Draft | undefined;
     try {
       draft = await Draft.for(path);
@@ -156,7 +164,10 @@ export async function backup(
           onProgress?.({ shard, shards: primaries.length, source, bytes });
         shards.push(await saveShard(job, primary, `shard-${shard}.rdb`, report));
       }
-      if (kind === 'cluster' && ownership(restingShards(await surveyReachable(dialer))) !== ownership(primaries)) {
+      if (
+        kind === 'cluster' &&
+        ownership(await restingShards(await surveyReachable(dialer))) !== ownership(primaries)
+      ) {
         notReady('Slots changed hands during the backup, so it could miss keys and was discarded. Run it again.');
       }
       const createdAt = new Date().toISOString();

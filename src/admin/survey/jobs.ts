@@ -41,7 +41,7 @@ export async function jobsOf(client: Client, dialect: Dialect | undefined): Prom
       .map((job) => toJob(job.name!, job.target_node!, job.slot_ranges!, false));
   }
   // A task that is failing and one that has failed for good look alike, but the active ones are listed first.
-  const active = Number((await client.clusterInfo()).cluster_slot_migration_active_tasks);
+  const active = Number((await client.clusterInfo().catch(unlessDenied))?.cluster_slot_migration_active_tasks);
   return (active > 0 ? await records(client, 'MIGRATION', 'STATUS', 'ALL') : [])
     .slice(0, active)
     .filter(({ state }) => !/^(completed|canceled)$/.test(state!))
