@@ -1,4 +1,5 @@
 import type { Dialer } from '../dialer.js';
+import { unlessDenied } from '../errors.js';
 import { strayKeys } from '../survey/census.js';
 import { dialectOf, jobsOf } from '../survey/jobs.js';
 import { type Member, myself } from '../survey/member.js';
@@ -33,7 +34,8 @@ export async function findTroubles(dialer: Dialer, primaries: Member[]): Promise
       const target = primaries.find(({ id }) => id === targetId);
       if (target) for (const slot of slots) note(slot, target, { job: true });
     }
-    for (const [slot, keys] of await strayKeys(dialer, primary)) note(slot, primary, { keys });
+    for (const [slot, keys] of (await strayKeys(dialer, primary).catch(unlessDenied)) ?? [])
+      note(slot, primary, { keys });
   }
   return troubles;
 }

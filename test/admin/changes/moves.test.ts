@@ -80,6 +80,22 @@ it('rolls back by itself when the target stops taking keys', async () => {
   await expectAtRest(from);
 });
 
+it('plans with a login that only looks, and rolls back with one that may not list keys', async () => {
+  const planAs = async (...rules: string[]) => {
+    for (const node of cluster.nodes) await node.call('ACL', 'SETUSER', 'limited', 'reset', 'on', '>word', ...rules);
+    return planMoveSlots(
+      { ...cluster.options, username: 'limited', password: 'word' },
+      { slots: [slot], to: to.address },
+    );
+  };
+  expect((await planAs('+info', '+cluster|nodes', '+cluster|slots')).steps).toMatchObject([{ action: 'move-slots' }]);
+  // An open slot rules atomic migration out.
+  await cluster.beginMove(slot, to);
+  const plan = await planAs('~*', '+@all', '-cluster|getkeysinslot');
+  await expect(plan.apply()).rejects.toThrow(/NOPERM.* It was rolled back/);
+  await expectAtRest(from);
+});
+
 it('lets other plans past a move that cannot finish, and rolls it back in fix', async () => {
   await halfMove();
   await leaveRoom(to, 1e6);

@@ -38,7 +38,7 @@ export class Capacity {
 
   /** Gives the obstacle to a move, or else counts it as made. */
   async admit(from: Reached, to: Reached, slots: readonly number[]): Promise<Obstacle> {
-    const held = await holdings(this.dialer, from, slots);
+    const held = (await holdings(this.dialer, from, slots).catch(unlessDenied)) ?? [];
     let weight: Promise<number> | undefined;
     const bytes = (): Promise<number> => (weight ??= weigh(held).catch((error) => unlessDenied(error) ?? 0));
     const databases = held.map(({ database }) => database);

@@ -1,4 +1,4 @@
-import { AdminError, notReady, outdated } from '../../errors.js';
+import { AdminError, isDenied, notReady, outdated } from '../../errors.js';
 import { countKeys } from '../../survey/census.js';
 import { describeSlots, expand, rangesOf, type SlotRange, toRanges } from '../../survey/slots.js';
 import { stopIfAborted } from '../../waiting.js';
@@ -29,13 +29,13 @@ async function nextGroup(run: Run, from: Peer, slots: number[], most: number): P
   return [end < 0 ? slots : slots.slice(0, end), keys];
 }
 
-/** A target that answers and yet takes no keys would leave the slots open for good, so they are taken back. */
+/** A target that takes no keys, or a login that may not move them, would leave the slots open, so they are taken back. */
 async function handOverOrBack(run: Run, from: Peer, to: Peer, slots: number[]): Promise<void> {
   try {
     await handOver(run, from, to, slots);
   } catch (error) {
     const { name, command, message } = error as AdminError;
-    if (name !== 'ReplyError' || command !== 'MIGRATE') throw error;
+    if (!isDenied(error) && (name !== 'ReplyError' || command !== 'MIGRATE')) throw error;
     const outcome = await to.brief
       .ping()
       .then(() => takeBack(run, from, to, slots))
