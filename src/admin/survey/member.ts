@@ -19,6 +19,8 @@ export interface Member {
   slots: SlotRange[];
   /** What the other servers make of it, where they say. */
   repute?: 'up' | 'suspected' | 'failed' | undefined;
+  /** Its `replica-priority`, as the sentinels last read it. */
+  priority?: number;
   client?: Client | undefined;
   /** Why its address gave no answer. A seed may still have a client, by another address. */
   error?: Error | undefined;

@@ -85,7 +85,7 @@ async function surveySentinel(dialer: Dialer, seeds: Member[]): Promise<Member[]
   if (best === undefined) return sentinels;
   const primary = toMember(best.watched!, 'primary');
   const replicas = ((await ask(best, 'SENTINEL REPLICAS', (client) => client.sentinelReplicas(master))) ?? [])
-    .map((replica) => ({ ...toMember(replica, 'replica'), primary }))
+    .map((replica) => ({ ...toMember(replica, 'replica'), primary, priority: replica.slavePriority }))
     .filter(({ announced }) => formatEndpoint(announced) !== formatEndpoint(primary.announced));
   return [...(await Promise.all([primary, ...replicas].map((member) => visit(dialer, member)))), ...sentinels];
 }

@@ -46,17 +46,23 @@ it('switches a Sentinel group, and keeps every write that the old primary acknow
   }
 });
 
-it('does not let the sentinels promote a stale replica, or leave two primaries', async () => {
+it('lets the sentinels promote neither a stale replica nor by an old priority, and leaves no second primary', async () => {
   const group = await forThisTest(startSentinel({ replicas: 2, downAfter: '10s' }));
-  const [primary, , stale] = group.nodes;
+  const [primary, favourite, stale] = group.nodes;
   await primary.call('ACL', 'SETUSER', 'default', '-replicaof');
   await expect(failover(group.options)).rejects.toThrow(/Nothing was changed: .* denies REPLICAOF/);
   await primary.call('ACL', 'SETUSER', 'default', '+replicaof');
 
-  await stale.call('CONFIG', 'SET', 'replica-priority', 1, 'masteruser', 'nobody', 'masterauth', 'wrong');
+  await stale.call('CONFIG', 'SET', 'masteruser', 'nobody', 'masterauth', 'wrong');
   await stale.call('CLIENT', 'KILL', 'TYPE', 'master');
   await expect(failover(group.options)).rejects.toThrow(`the sentinels could promote ${stale.address}`);
   expect(await primary.call('SET', 'still', 'primary')).toBe('OK');
+
+  await stale.call('CONFIG', 'SET', 'masteruser', '', 'masterauth', '');
+  await group.settle();
+  await favourite.call('CONFIG', 'SET', 'replica-priority', 1);
+  expect(await failover(group.options)).toEqual({ from: primary.address, to: favourite.address });
+  expect(await favourite.call('GET', 'still')).toBe('primary');
 });
 
 it('switches a plain primary to its replica, and refuses without one', async () => {

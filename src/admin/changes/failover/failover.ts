@@ -36,7 +36,7 @@ const checkOptions = group({
   signal: abortSignal,
 });
 
-/** Surveys the deployment once no earlier switch, as a killed run leaves one, is under way. */
+/** Surveys the deployment once no earlier switch, as a killed run leaves one, is under way, and sentinels are up to date. */
 async function surveyAtRest(dialer: Dialer, patience: Patience): Promise<Survey> {
   let deployment!: Survey;
   let touched: Member | undefined;
@@ -49,6 +49,12 @@ async function surveyAtRest(dialer: Dialer, patience: Patience): Promise<Survey>
     }
     const busy = members.find(({ watched }) => watched?.flags.includes('failover_in_progress'));
     if (busy) return `the sentinel ${busy.address} is in a failover`;
+    // They choose by what they last read, which may be 10 s old.
+    const misread = members.find(
+      ({ priority, info, repute }) =>
+        repute === 'up' && priority !== undefined && priority !== Number(info?.slave_priority ?? priority),
+    );
+    if (misread) return `the sentinels have not read the replica-priority of ${misread.address}`;
     // The sentinels would take several seconds to demote their primary's predecessor, and lose what it accepts meanwhile.
     const deposed = members.find(
       ({ primary, info }) =>
@@ -84,12 +90,12 @@ async function choose(dialer: Dialer, deployment: Survey, primary: Member, named
     invalid('The sentinels choose the replica. Name none, and set replica-priority to steer them.');
   }
   // They take the lowest priority above 0, and among equals any one.
-  const rank = ({ info }: Member): number => Number(info!.slave_priority) || Infinity;
+  const rank = ({ info, priority }: Member): number => Number(info?.slave_priority ?? priority) || Infinity;
   const best = Math.min(...candidates.map(rank));
   if (best === Infinity) refuseIf(`${listed(candidates)} may not be promoted. Set a replica-priority above 0`);
-  // They do not ask whether a replica has the data. One that only they can reach may have any priority.
+  // They do not ask whether a replica has the data.
   const rival = replicasOf(deployment.members, primary).find(
-    (replica) => !linked.includes(replica) && (replica.info ? rank(replica) <= best : replica.repute === 'up'),
+    (replica) => !linked.includes(replica) && (replica.info || replica.repute === 'up') && rank(replica) <= best,
   );
   if (rival) {
     const risk = `the sentinels could promote ${rival.address}, which is not known to be in sync`;
