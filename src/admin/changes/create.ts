@@ -12,12 +12,14 @@ import { busObstacle, copyObstacle, quorumObstacle, refuseIf } from './fitness.j
 import { checkKeyCounts, type KeyCounts, keyCounts } from './restored.js';
 import {
   countSlots,
+  describeSlots,
   expand,
   plural,
   shares,
   SLOT_COUNT,
   slotList,
   type SlotRange,
+  toRanges,
   unclaimed,
 } from '../survey/slots.js';
 
@@ -88,11 +90,19 @@ function slotsFor(shards: Shard[]): SlotRange[][] {
   return shares(shards.map(() => 1)).map((count) => [[next, (next += count) - 1]]);
 }
 
-function assignment(primary: Member, slots: SlotRange[]): PlanStep[] {
+function assignment(primary: Member, slots: SlotRange[], restoring: boolean): PlanStep[] {
   const wanted = new Set(expand(slots));
   if (primary.role === 'replica') invalid(`${primary.address} is a replica already.`);
   // It may hold part of its share: from an earlier run, or from loading a backup.
-  if (primary.slots.length === 0 || !expand(primary.slots).every((slot) => wanted.has(slot))) requireEmpty(primary);
+  const foreign = expand(primary.slots).filter((slot) => !wanted.has(slot));
+  if (restoring && foreign.length > 0) {
+    invalid(
+      `${primary.address} is not empty: it claims ${describeSlots(toRanges(foreign))} of other shards. Name the servers ` +
+        "in the manifest's order. If they are, its file holds stray keys: release those slots with CLUSTER DELSLOTS, " +
+        'run this again, and then slotwise cluster fix.',
+    );
+  }
+  if (primary.slots.length === 0 || foreign.length > 0) requireEmpty(primary);
   return countSlots(primary.slots) === wanted.size ? [] : [{ action: 'assign-slots', node: primary.address, slots }];
 }
 
@@ -126,7 +136,7 @@ export async function planCreate(layout: ClusterLayout, connection: ClientOption
     const acquainted = members.every((a) => members.every((b) => haveMet(a, b)));
     const pairs = groups.flatMap(([primary, ...replicas]) => replicas.map((replica) => [replica, primary!] as const));
     const steps: PlanStep[] = [
-      ...groups.flatMap(([primary], at) => assignment(primary!, slots[at]!)),
+      ...groups.flatMap(([primary], at) => assignment(primary!, slots[at]!, shards[at]!.keys !== undefined)),
       ...(acquainted ? [] : [{ action: 'join' as const, nodes: others, via: via! }]),
       ...pairs.flatMap((pair) => pairing(...pair)),
     ];

@@ -1,5 +1,6 @@
 import { notReady, unlessDenied } from '../errors.js';
-import { countKeys } from '../survey/census.js';
+import { countKeys, strayKeys } from '../survey/census.js';
+import { myself } from '../survey/member.js';
 import { expand, rangesOf } from '../survey/slots.js';
 import { firstObstacle, pause, waitUntilClear } from '../waiting.js';
 import { disagreement } from './agreement.js';
@@ -31,6 +32,20 @@ function outcomeOf(steps: readonly PlanStep[]): Map<number, string> {
   return owners;
 }
 
+/** Those of some slots of other nodes in which a primary has keys. Redis 8.4 leaves them out of a plain count. */
+async function heldAmong({ dialer }: Run, peer: Peer, foreign: number[]): Promise<number[]> {
+  if (peer.dialect !== 'redis') return [...(await countKeys(dialer, peer, foreign)).keys()];
+  const [table, info] = await Promise.all([peer.client.clusterNodes(), peer.client.info('keyspace')]);
+  const strays = await strayKeys(dialer, {
+    ...peer,
+    role: 'primary',
+    table,
+    info,
+    slots: rangesOf(myself(table)),
+  }).catch(unlessDenied);
+  return foreign.filter((slot) => strays?.has(slot));
+}
+
 async function misplacement(run: Run, peer: Peer, outcome: Map<number, string>): Promise<Obstacle> {
   const { address } = peer;
   const line = await ownLine(peer);
@@ -42,7 +57,7 @@ async function misplacement(run: Run, peer: Peer, outcome: Map<number, string>):
   const open = [...line.migrating, ...line.importing].find(({ slot }) => outcome.has(slot));
   if (open) return `slot ${open.slot} is still open on ${address}. Run slotwise cluster fix`;
   const foreign = slots.filter((slot) => !owned.has(slot));
-  const [stray] = foreign.length > 0 ? (await countKeys(run.dialer, peer, foreign)).keys() : [];
+  const [stray] = foreign.length > 0 ? await heldAmong(run, peer, foreign) : [];
   return stray === undefined ? undefined : `${address} still has keys of slot ${stray}. Run slotwise cluster fix`;
 }
 

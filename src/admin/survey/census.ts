@@ -94,7 +94,10 @@ export async function hasHiddenKeys(client: Client, { importing }: ClusterNodeIn
 }
 
 /** By slot, the keys that a primary holds in slots that it does not own. */
-export async function strayKeys(dialer: Dialer, primary: Member): Promise<Map<number, number>> {
+export async function strayKeys(
+  dialer: Dialer,
+  primary: Reached & Pick<Member, 'id' | 'role' | 'table' | 'info' | 'slots'>,
+): Promise<Map<number, number>> {
   const { client, table, info } = primary;
   if (table === undefined || databasesIn(info!).length === 0) return new Map();
   const foreign = unclaimed(primary.slots);

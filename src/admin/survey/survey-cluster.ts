@@ -115,7 +115,7 @@ export function ownersOf<T>(claims: readonly (readonly [T, ClusterNodeInfo])[]):
 }
 
 /** The slots that a primary has marked as on their way in or out. */
-export function openSlotsOf({ role, table }: Member): number[] {
+export function openSlotsOf({ role, table }: Pick<Member, 'role' | 'table'>): number[] {
   if (role !== 'primary' || table === undefined) return [];
   const { migrating, importing } = myself(table);
   return [...migrating, ...importing].map(({ slot }) => slot);

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { doctor, planAddNode, planCreate, planRebalance, planRemoveNode } from 'slotwise/admin';
+import { doctor, planAddNode, planCreate, planRebalance, planRemoveNode, planFix } from 'slotwise/admin';
 import { startServer } from 'slotwise/testing';
 import { place } from '../../../src/admin/changes/placement.js';
 import { begin, scratchFolder, slotwise, spawnProgram } from '../../cli/support.js';
@@ -118,6 +118,23 @@ it('checks the key counts of a backup, and warns where a manifest has none', asy
     code: 0,
     out: expect.stringContaining(`Warning: ${a.address} has 1 key`),
   });
+});
+
+it('shows the way out where a backup holds stray keys, and is not done until they are home', async () => {
+  const [a, b] = await emptyNodes([A, A]);
+  await a.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16_383);
+  await expect.poll(() => a.call('SET', 'a', 'stray')).toBe('OK');
+  await a.call('CLUSTER', 'DELSLOTSRANGE', 8192, 15_494, 15_496, 16_383);
+  const shards = [a, b].map(({ address }) => ({ primary: address, keys: null }));
+  await expect(planCreate({ shards })).rejects.toThrow(/claims slot 15495 .* CLUSTER DELSLOTS/);
+  await a.call('CLUSTER', 'DELSLOTS', 15_495);
+  // Formed beforehand, so that only the wait for the keys can run out.
+  const plan = await planCreate({ shards });
+  await b.call('CLUSTER', 'ADDSLOTSRANGE', 8192, 16_383);
+  await (await planCreate({ shards })).apply();
+  await expect(plan.apply({ timeout: '2s' })).rejects.toThrow(/still has keys of slot 15495/);
+  await (await planFix(`redis://${a.address}`)).apply();
+  expect(await b.call('GET', 'a')).toBe('stray');
 });
 
 it('honours TLS, an ACL user and the address map throughout', async () => {
