@@ -71,6 +71,8 @@ onEveryTopology('exec', (context) => {
     }
     const seeds = `redis://${nodes.map(({ address }) => address).join(',')}`;
     expect((await slotwise(['exec', '-u', seeds, 'cluster', 'bumpepoch'])).err).toContain('Name it with --node');
+    const importing = ['cluster', 'migration', 'import', '0', '0'];
+    expect((await slotwise(['exec', '-u', seeds, ...importing])).err).toContain('Name it with --node');
   });
 
   it.runIf(isCluster)("keeps saves and a node's own settings to the node that was named", async () => {

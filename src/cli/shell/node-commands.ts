@@ -39,6 +39,7 @@ export function headOf(command: readonly Buffer[]): string {
 /** Undefined where keys route the command, or where it is meant for the whole deployment. */
 export function bearingOf(command: readonly Buffer[]): Bearing | undefined {
   const head = headOf(command);
+  if (head === 'CLUSTER MIGRATION') return /^status$/i.test(String(command[2])) ? 'describes' : 'changes';
   if (head !== 'CONFIG SET') {
     return CHANGES.test(head) ? 'changes' : SAVES.test(head) ? 'saves' : DESCRIBES.test(head) ? 'describes' : undefined;
   }
