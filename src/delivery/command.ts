@@ -15,6 +15,8 @@ export interface CommandHead {
   readonly sha: string | undefined;
   /** Set where the way to write it depends on the connection. */
   readonly framing: 'script' | 'transaction' | 'watch' | 'blocking' | undefined;
+  /** It is meant to overtake whatever was called earlier. */
+  readonly urgent?: boolean;
   /** Gives a blocking command's arguments with another block time, where that is possible. */
   readonly reblock: ((args: readonly Argument[], time: number) => Argument[] | undefined) | undefined;
 }

@@ -6,8 +6,9 @@ import type { Request } from './request.js';
 /** Where every call gets its deadline, and waits in call order for as long as nothing can be dispatched. */
 export class Entrance {
   accepting = true;
-  /** Set until the deployment is found, and during a hold. Everything queues here then, so nothing can overtake. */
+  /** Set until the deployment is found, and during a hold. Everything queues here then, so only the urgent overtake. */
   private waiting: Request[] | undefined = [];
+  private started = false;
 
   constructor(
     private readonly deadlines: Deadlines,
@@ -26,7 +27,7 @@ export class Entrance {
       return request.fail(new ClosedError(message, request.details()));
     }
     if (!this.deadlines.add(request)) return;
-    if (this.waiting === undefined) return this.dispatch(request);
+    if (this.waiting === undefined || (this.started && request.head.urgent)) return this.dispatch(request);
     if (request.chargeTo(this.budget)) this.waiting.push(request);
     this.onWaiting();
   }
@@ -40,9 +41,10 @@ export class Entrance {
   resume(): void {
     const requests = this.waiting ?? [];
     this.waiting = undefined;
+    this.started = true;
     for (const request of requests) {
       if (request.settled) continue;
-      if (this.waiting === undefined) this.dispatch(request);
+      if (this.waiting === undefined || request.head.urgent) this.dispatch(request);
       else (this.waiting as Request[]).push(request);
     }
   }

@@ -34,6 +34,8 @@ export class SentinelTopology extends SingleShard implements Topology {
   private cancelHold: Cancel | undefined = undefined;
   /** The replica that was last chosen for promotion. */
   private chosen: string | undefined = undefined;
+  /** A failover that was announced for a primary which we had not adopted yet. */
+  private early: { from: string; to: string; until: number } | undefined = undefined;
   private started = false;
   private closed = false;
 
@@ -208,6 +210,9 @@ export class SentinelTopology extends SingleShard implements Topology {
     }
     // The first primary that is found may be the one which is about to be replaced.
     if (old !== undefined || primary.address === this.chosen) this.releaseWrites();
+    const { early } = this;
+    if (early?.from === primary.address && early.until > now()) this.holdWrites(early.to, early.until - now());
+    this.early = undefined;
   }
 
   private setReplicas(peers: Listing[]): void {
@@ -239,9 +244,9 @@ export class SentinelTopology extends SingleShard implements Topology {
   private onEvent(sentinel: SentinelPeer, event?: SentinelEvent, words: string[] = []): void {
     const endpointAt = (at: number): Endpoint => ({ host: words[at]!, port: Number(words[at + 1]) });
     if (event === '+selected-slave') {
-      if (this.primary === undefined || this.isPrimary(endpointAt(6)))
-        this.holdWrites(this.nodes.addressOf(endpointAt(2)));
+      this.onChoice(this.nodes.addressOf(endpointAt(6)), this.nodes.addressOf(endpointAt(2)));
     } else if (event === '-failover-abort-slave-timeout') {
+      this.early = undefined;
       this.releaseWrites();
       this.nodes.owner.onChange();
     } else if (event === '+switch-master' || event === '+promoted-slave') {
@@ -255,12 +260,20 @@ export class SentinelTopology extends SingleShard implements Topology {
     } else this.refresher.request();
   }
 
+  private onChoice(from: string, to: string): void {
+    const { failoverHold } = this.settings;
+    if (this.primary === undefined || from === this.primary.address) return this.holdWrites(to, failoverHold);
+    this.early = { from, to, until: now() + failoverHold };
+    // After a pause of the process, the events of several failovers arrive together.
+    if (from === this.chosen) this.chosen = to;
+  }
+
   /** The chosen replica is about to stop replicating, while the old primary goes on accepting writes. */
-  private holdWrites(chosen: string): void {
+  private holdWrites(chosen: string, duration: number): void {
     this.chosen = chosen;
-    if (this.settings.failoverHold === 0 || this.holdsWrites) return;
+    if (duration === 0 || this.holdsWrites) return;
     this.holdsWrites = true;
-    this.cancelHold = after(this.settings.failoverHold, () => {
+    this.cancelHold = after(duration, () => {
       this.releaseWrites();
       this.nodes.owner.onChange();
     });

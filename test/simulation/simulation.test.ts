@@ -18,6 +18,15 @@ test.concurrent('the client keeps its guarantees on 300 seeds', async () => {
   expect(await simulate('--seed 1 --runs 300')).toMatch(/^300 runs, 0 violations, trace [\da-f]{8}\n$/);
 });
 
+test.concurrent.each([
+  [484, 'SCRIPT KILL is called during a look-up'],
+  [2479, 'a failover is announced for a primary that the client has yet to adopt'],
+  [5736, 'a look-up is denied by some nodes, and another is busy'],
+  [6066, 'the events of two failovers arrive together'],
+])('and on seed %i, where %s', async (seed) => {
+  expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
+});
+
 test.concurrent('a seed gives the same run, whatever ran before it in its process', async () => {
   const [together, apart] = await Promise.all(
     [1, 2].map((jobs) => simulate(`--seed 1000 --runs 30 --list --jobs ${jobs}`)),

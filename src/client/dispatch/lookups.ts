@@ -51,7 +51,12 @@ export class Lookups {
     });
     const ask = (node: Node | undefined): Promise<Reply> =>
       new Promise((resolve, reject) => {
-        const request = new Request(new Procedure(specOf('COMMAND INFO')), [name], view, undefined, resolve, reject);
+        // A refusal that will last is an answer too.
+        const onError = (error: Error): void =>
+          error instanceof ReplyError && !isPassing(new ErrorFrame(error.serverMessage))
+            ? resolve(null)
+            : reject(error);
+        const request = new Request(new Procedure(specOf('COMMAND INFO')), [name], view, undefined, resolve, onError);
         if (node !== undefined) request.pinTo(node);
         if (router.deadlines.add(request)) router.dispatch(request);
       });
@@ -66,8 +71,7 @@ export class Lookups {
       : await Promise.any(asked.map(ask)).catch((all: AggregateError) => all.errors[0] as Error);
     const info = Array.isArray(reply) && Array.isArray(reply[0]) ? reply[0] : null;
     if (this.findings.size >= MAX_REMEMBERED) this.findings.clear();
-    const lasting = reply instanceof ReplyError && !isPassing(new ErrorFrame(reply.serverMessage));
-    const passing = reply instanceof Error && !lasting;
+    const passing = reply instanceof Error;
     const failure = (command: string): Error => {
       const message = `${command} was not sent: its keys could not be looked up. ${(reply as Error).message}`;
       const details = { command, outcome: 'not-run', cause: reply } as const;

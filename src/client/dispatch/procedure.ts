@@ -19,12 +19,13 @@ export class Procedure<Call = never> implements CommandHead {
   readonly ordinary: boolean;
   /** It may wait for ever, whatever its arguments. */
   readonly endless: boolean;
+  readonly urgent: boolean;
 
   /** Without `steps`, it is for requests that the client hands to the router itself. */
   constructor(
     readonly spec: CommandSpec,
     readonly steps: readonly Step<Call>[] = [],
-    traits: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing' | 'ordinary' | 'endless'>> = {},
+    traits: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing' | 'ordinary' | 'endless' | 'urgent'>> = {},
   ) {
     const { name } = spec;
     this.name = name;
@@ -39,5 +40,6 @@ export class Procedure<Call = never> implements CommandHead {
     this.reblock = spec.reblock;
     this.ordinary = traits.ordinary ?? false;
     this.endless = traits.endless ?? false;
+    this.urgent = traits.urgent ?? false;
   }
 }

@@ -44,7 +44,8 @@ export function procedureFor(
     spec.keysUnknown && step.routeByGuess,
   ].filter((each) => typeof each === 'function');
   const ordinary = !(own ?? spec.fanOut ?? spec.blockTime ?? spec.refusal);
-  return new Procedure(spec, steps, { ...traits, ordinary, endless: own?.includes(step.awaitReplicas) });
+  const [endless, urgent] = [step.awaitReplicas, step.bypassScripts].map((each) => own?.includes(each));
+  return new Procedure(spec, steps, { ...traits, ordinary, endless, urgent });
 }
 
 const builtIn = new Map<string, CallProcedure>();

@@ -21,9 +21,23 @@ function afterRunning({ history }: Evidence, from: number, duration: number): nu
 }
 
 /** A backoff is never much longer than the trouble before it. */
-function withBackoff(evidence: Evidence, kind: Trouble['kind'], from: number, until: number): Hindrance {
-  const backoff = Math.min(LONGEST_BACKOFF_MS, HEALTHY_CALL_MS + 2 * (until - from));
+function withBackoff(evidence: Evidence, kind: Trouble['kind'], from: number, until: number, since = from): Hindrance {
+  const backoff = Math.min(LONGEST_BACKOFF_MS, HEALTHY_CALL_MS + 2 * (until - since));
   return { kind, from, until: afterRunning(evidence, until, backoff) };
+}
+
+/** The backoff goes on doubling for as long as the connections to an address break before they have served a call. */
+function failingSince({ history }: Evidence, last: ConnectionLog): number {
+  const { connections, exchanges } = history.traffic;
+  const served = (connection: ConnectionLog): boolean =>
+    exchanges.some((each) => each.connection === connection && each.tookEffect && wasAnswered(each));
+  let since = last.brokenAt;
+  for (const each of connections.toReversed()) {
+    if (each.id > last.id || each.address !== last.address || (each.client ?? last.client) !== last.client) continue;
+    if (since - each.closedAt > LONGEST_BACKOFF_MS || served(each)) break;
+    since = Math.min(since, each.brokenAt);
+  }
+  return since;
 }
 
 /** A lost connection hinders from the first command that it swallows until the client gives it up. */
@@ -34,7 +48,7 @@ function breakOf(evidence: Evidence, connection: ConnectionLog): Hindrance | und
   const owed = exchanges.find((exchange) => exchange.connection === connection && !wasAnswered(exchange));
   if (lost && owed === undefined) return undefined;
   const from = lost ? Math.max(brokenAt, owed!.writtenAt) : brokenAt;
-  return withBackoff(evidence, lost ? 'lose' : 'cut', from, closedAt);
+  return withBackoff(evidence, lost ? 'lose' : 'cut', from, closedAt, lost ? from : failingSince(evidence, connection));
 }
 
 /** The shards that a call needs, or undefined if it may need any. */
@@ -50,6 +64,17 @@ function endFor(evidence: Evidence, call: Call, { server, from, until }: Trouble
   const replacedAt = evidence.replacedAt(server, from);
   const returns = evidence.history.promotions.some(({ to, at }) => to === server && at > replacedAt);
   return returns ? until : Math.min(until, afterRunning(evidence, replacedAt, FOLLOW_FAILOVER_MS));
+}
+
+/** Commands that the server will not describe keep their order with each other, and so do the calls behind them. */
+function inherited(evidence: Evidence, call: Call): Hindrance[] {
+  if (!evidence.clientOf(call).plan.limited) return [];
+  const { calls } = evidence.history;
+  const ahead = calls
+    .slice(0, calls.indexOf(call))
+    .filter((each) => each.client === call.client && each.operation === 'unlisted' && each.settledAt > call.calledAt);
+  const last = ahead.findLast((each) => call.operation === 'unlisted' || each.key![1] === call.key?.[1]);
+  return last === undefined ? [] : hindrancesOf(evidence, last);
 }
 
 export function hindrancesOf(evidence: Evidence, call: Call): Hindrance[] {
@@ -80,7 +105,9 @@ export function hindrancesOf(evidence: Evidence, call: Call): Hindrance[] {
         until: afterRunning(evidence, other.until, FOLLOW_FAILOVER_MS),
       })),
   );
-  return [...own, ...delayed].filter((each) => overlaps(each, call.calledAt, call.settledAt));
+  return [...own, ...delayed, ...inherited(evidence, call)].filter((each) =>
+    overlaps(each, call.calledAt, call.settledAt),
+  );
 }
 
 /** The longest that the process ran during a call with nothing in the call's way. */

@@ -32,14 +32,16 @@ function lostConnectionIsExplained(evidence: Evidence, call: Call): boolean {
 function readOnlyIsExplained(evidence: Evidence, call: Call): boolean {
   const attempts = evidence.attemptsOf(call);
   if (call.operation === 'script-publish' && attempts.some(({ tookEffect }) => tookEffect)) return true;
-  // "A client that was pointed at a replica from the start gets READONLY at once."
+  // A client whose every connection was opened to a replica gets READONLY at once.
   const { history } = evidence;
+  const openedToPrimary = ({ connection: { server, dialledAt }, ranAt, ranReadOnly }: Exchange): boolean =>
+    !ranReadOnly && !history.promotions.some(({ to, at }) => to === server && at > dialledAt && at <= ranAt);
   const usedPrimary = (earlier: Call): boolean =>
     earlier.client === call.client &&
     earlier.settledAt < call.calledAt &&
     earlier.block === 0 &&
     earlier.operation !== 'watch' &&
-    evidence.sourcesOf(earlier).some(({ ranReadOnly }) => !ranReadOnly);
+    evidence.sourcesOf(earlier).some(openedToPrimary);
   return history.setup.topology === 'endpoint' && !history.calls.some(usedPrimary);
 }
 
@@ -79,6 +81,7 @@ function isExplained(evidence: Evidence, call: Call): boolean {
     case 'READONLY':
       return readOnlyIsExplained(evidence, call);
     case 'ERR':
+      if (message.startsWith('ERR WAIT cannot be used with replica')) return readOnlyIsExplained(evidence, call);
       return /^ERR Script (killed|attempted)/.test(answer ?? '');
     case 'TOO_MANY_REDIRECTS':
       // A replica takes over knowing nothing of an import, so the two ends send the command to each other.
