@@ -18,6 +18,13 @@ const STRAGGLER_WAIT_MS = 250;
 const REBUILT_AFTER_MS = 5000;
 const POLLS_BEFORE_FORGETTING = 5;
 
+interface Failover {
+  readonly leader: SentinelPeer;
+  readonly from: string;
+  readonly to: string;
+  readonly holdUntil: number;
+}
+
 /** A primary and its replicas, as the sentinel with the highest epoch reports them. */
 export class SentinelTopology extends SingleShard implements Topology {
   readonly kind = 'sentinel';
@@ -32,10 +39,10 @@ export class SentinelTopology extends SingleShard implements Topology {
   private usableAt = 0;
   private saidReplica = false;
   private cancelHold: Cancel | undefined = undefined;
-  /** The replica that was last chosen for promotion. */
-  private chosen: string | undefined = undefined;
-  /** A failover that was announced for a primary which we had not adopted yet. */
-  private early: { from: string; to: string; until: number } | undefined = undefined;
+  /** The failover that writes were last held for. */
+  private held: Failover | undefined = undefined;
+  /** One that was announced for a primary which we had not adopted yet. */
+  private early: Failover | undefined = undefined;
   private started = false;
   private closed = false;
 
@@ -119,7 +126,7 @@ export class SentinelTopology extends SingleShard implements Topology {
       const gone = now() - sentinel.lastSeen > POLLS_BEFORE_FORGETTING * this.settings.pollInterval;
       if (!sentinel.configured && (gone || (sentinel.node.id !== undefined && ids.has(sentinel.node.id)))) {
         this.forget(sentinel);
-      } else if (!this.asking.has(sentinel)) this.pollQuietly(sentinel);
+      } else if (!this.asking.has(sentinel)) void this.pollQuietly(sentinel);
     }
   }
 
@@ -129,11 +136,18 @@ export class SentinelTopology extends SingleShard implements Topology {
     this.nodes.remove(sentinel.node);
   }
 
-  private pollQuietly(sentinel: SentinelPeer): void {
+  /** Tells whether the sentinel answered. */
+  private async pollQuietly(sentinel: SentinelPeer): Promise<boolean> {
     this.asking.add(sentinel);
-    this.poll(sentinel)
-      .catch((error: unknown) => error instanceof ConfigError && this.nodes.owner.onError?.(error))
-      .finally(() => this.asking.delete(sentinel));
+    try {
+      await this.poll(sentinel);
+      return sentinel.report !== undefined;
+    } catch (error) {
+      if (error instanceof ConfigError) this.nodes.owner.onError?.(error);
+      return false;
+    } finally {
+      this.asking.delete(sentinel);
+    }
   }
 
   private async poll(sentinel: SentinelPeer): Promise<void> {
@@ -209,9 +223,8 @@ export class SentinelTopology extends SingleShard implements Topology {
       this.replicas.push(old);
     }
     // The first primary that is found may be the one which is about to be replaced.
-    if (old !== undefined || primary.address === this.chosen) this.releaseWrites();
-    const { early } = this;
-    if (early?.from === primary.address && early.until > now()) this.holdWrites(early.to, early.until - now());
+    if (old !== undefined || primary.address === this.held?.to) this.releaseWrites();
+    if (this.early?.from === primary.address) this.holdWrites(this.early);
     this.early = undefined;
   }
 
@@ -244,7 +257,10 @@ export class SentinelTopology extends SingleShard implements Topology {
   private onEvent(sentinel: SentinelPeer, event?: SentinelEvent, words: string[] = []): void {
     const endpointAt = (at: number): Endpoint => ({ host: words[at]!, port: Number(words[at + 1]) });
     if (event === '+selected-slave') {
-      this.onChoice(this.nodes.addressOf(endpointAt(6)), this.nodes.addressOf(endpointAt(2)));
+      const [from, to] = [6, 2].map((at) => this.nodes.addressOf(endpointAt(at))) as [string, string];
+      const failover = { leader: sentinel, from, to, holdUntil: now() + this.settings.failoverHold };
+      if (this.primary === undefined || from === this.primary.address) this.holdWrites(failover);
+      else this.early = failover;
     } else if (event === '-failover-abort-slave-timeout') {
       this.early = undefined;
       this.releaseWrites();
@@ -254,24 +270,26 @@ export class SentinelTopology extends SingleShard implements Topology {
       // Without the permission to ask for epochs, the event is all that there is.
       const epochless = sentinel.report !== undefined && sentinel.report.epoch === undefined;
       if (epochless && this.isPrimary(endpointAt(from))) this.switchTo(endpointAt(to), this.epoch);
-      else if (this.isPrimary(endpointAt(to)) && this.chosen === this.primary!.address) this.releaseWrites();
+      else if (this.isPrimary(endpointAt(to)) && this.held?.to === this.primary!.address) this.releaseWrites();
       this.nodes.owner.onChange();
-      this.pollQuietly(sentinel);
+      if (this.early?.leader === sentinel) this.early = undefined;
+      const ended = event === '+switch-master' && this.held?.leader === sentinel ? this.held : undefined;
+      void this.pollQuietly(sentinel).then((answered) => answered && ended && this.releaseIfUndone(ended));
     } else this.refresher.request();
   }
 
-  private onChoice(from: string, to: string): void {
-    const { failoverHold } = this.settings;
-    if (this.primary === undefined || from === this.primary.address) return this.holdWrites(to, failoverHold);
-    this.early = { from, to, until: now() + failoverHold };
-    // After a pause of the process, the events of several failovers arrive together.
-    if (from === this.chosen) this.chosen = to;
+  /** Events that waited through a pause of the process can tell of a failover which has since been reversed. */
+  private releaseIfUndone(failover: Failover): void {
+    if (failover !== this.held || !this.isPrimary(failover.leader.report!.primary)) return;
+    this.releaseWrites();
+    this.nodes.owner.onChange();
   }
 
   /** The chosen replica is about to stop replicating, while the old primary goes on accepting writes. */
-  private holdWrites(chosen: string, duration: number): void {
-    this.chosen = chosen;
-    if (duration === 0 || this.holdsWrites) return;
+  private holdWrites(failover: Failover): void {
+    this.held = failover;
+    const duration = failover.holdUntil - now();
+    if (duration <= 0 || this.holdsWrites) return;
     this.holdsWrites = true;
     this.cancelHold = after(duration, () => {
       this.releaseWrites();

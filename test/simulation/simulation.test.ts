@@ -23,6 +23,8 @@ test.concurrent.each([
   [2479, 'a failover is announced for a primary that the client has yet to adopt'],
   [5736, 'a look-up is denied by some nodes, and another is busy'],
   [6066, 'the events of two failovers arrive together'],
+  [13629, 'the invalidation of a write with unknown keys comes apart from its reply'],
+  [20843, 'a failover was reversed during a pause'],
 ])('and on seed %i, where %s', async (seed) => {
   expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
 });

@@ -152,8 +152,13 @@ export class Cache {
     if (!elsewhere && !blind) return;
     if (blind) this.blindWrites++;
     request.onSettling(() => {
-      if (blind) this.blindWrites--;
       forget();
+      if (!blind) return;
+      // The invalidations can arrive apart from the reply that they follow, but not after the next one.
+      const connection = request.node?.connection;
+      const done = (): void => void this.blindWrites--;
+      if (connection?.ready === true) connection.ask('PING').then(done, done);
+      else done();
     });
   }
 
