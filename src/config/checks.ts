@@ -44,11 +44,12 @@ export const filledText = satisfying<string>(
   'a string that is not empty',
 );
 export const flag = satisfying<boolean>((value) => typeof value === 'boolean', 'true or false');
+/** Gives the function as it is, to run in the context of whichever call it is told about. */
+export const handler = satisfying<(...args: unknown[]) => void>((value) => typeof value === 'function', 'a function');
 
 /** Gives the function tied to its caller's async context. */
 export function callable<T>(): Check<T> {
-  return (value, name) =>
-    typeof value === 'function' ? (inOwnContext(value as () => unknown) as T) : refuse(name, 'a function');
+  return (value, name) => inOwnContext(handler(value, name)) as T;
 }
 
 export function wholeNumber(least: number): Check<number> {

@@ -130,7 +130,7 @@ export class Destination {
           return request.succeed(new WatchSession(request, outbox, release, router.directory));
         outbox.wrote ||= frame !== null && !request.head.harmless;
         // A primary that steps down closes the connection after this reply.
-        if (frame instanceof ErrorFrame && /^(UNBLOCKED|REDIRECT)$/.test(frame.code)) {
+        if (frame instanceof ErrorFrame && /^(UNBLOCKED force|REDIRECT) /.test(frame.text)) {
           outbox.owner = undefined;
           outbox.connection.destroy();
         }

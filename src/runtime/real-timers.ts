@@ -15,7 +15,7 @@ function original<T extends object>(given: T, name: string): T {
 const setTimeout = original(timers.setTimeout, 'setTimeout');
 const clearTimeout = original(timers.clearTimeout, 'clearTimeout');
 const setImmediate = original(timers.setImmediate, 'setImmediate');
-export const nextTick = original(process.nextTick, 'nextTick');
+export const nextTick: (callback: () => void) => void = original(process.nextTick, 'nextTick');
 // The real one is inherited. Nothing fakes the uptime, which is slower to read.
 export const now = Object.hasOwn(performance, 'now')
   ? (): number => process.uptime() * 1000
@@ -46,7 +46,7 @@ export const nextTurn = isMock(setImmediate)
 function withRealTicks<T>(work: () => T): T {
   const given = process.nextTick;
   if (original(given, 'nextTick') === given) return work();
-  process.nextTick = nextTick;
+  process.nextTick = nextTick as typeof given;
   try {
     return work();
   } finally {

@@ -23,13 +23,14 @@ it("runs each callback in its own caller's async context, or in none", async () 
     return stop;
   };
   const server = await temporary(startServer());
-  const { client, bridge, connection } = await requests.run('first', async () => {
+  const { client, bridge, connection, cacheable } = await requests.run('first', async () => {
     const client = await open(server.options, { timeout: '30s' });
     const bridge: any = socketIoClient(client, { onError: note('socket.io error') });
     const connection = bullmqConnection(client);
     bridge.subscribe(['room'], note('socket.io message'));
     await Promise.all([bridge.ready(), connection.connect()]);
-    return { client, bridge, connection };
+    const cacheable = new Cacheable(client, { name: 'c', ttl: '1h', onError: note('cacheable error') });
+    return { client, bridge, connection, cacheable };
   });
 
   await requests.run('second', async () => {
@@ -40,10 +41,7 @@ it("runs each callback in its own caller's async context, or in none", async () 
     await client.lpush('keyv::keyv:k', 'not a string');
     const stop = follow('command:end');
     await new SessionStore({ client }).get('id', note('session'));
-    await new Cacheable(client, { name: 'c', ttl: '1h', onError: note('cacheable error') }).getOrLoad(
-      'k',
-      note('load'),
-    );
+    await cacheable.getOrLoad('k', note('load'));
     const keyv = new Keyv(new KeyvStore(client));
     keyv.on('error', note('keyv error'));
     await keyv.get('k');

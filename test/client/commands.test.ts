@@ -262,7 +262,8 @@ describe('commands that are not built in', () => {
     expect(await redis.multi().call('MY.APPEND', 'k1', 'c').get('k1').exec()).toEqual([3, 'abc']);
     expect(redis.stats().redirects).toBe(0);
     const reports = await Promise.all(cluster.nodes.map((node) => node.call('INFO', 'commandstats')));
-    expect(reports.join().match(/command\|info:calls=\d+/g)).toEqual(['command|info:calls=1']);
+    // Several nodes are asked at the same time, in case one of them is in trouble.
+    expect(new Set(reports.join().match(/command\|info:calls=\d+/g))).toEqual(new Set(['command|info:calls=1']));
 
     const popped = redis.call('MY.POP', 'list', 0);
     await redis.rpush('list', 'x');

@@ -1,5 +1,5 @@
 import {
-  callable,
+  handler,
   type Check,
   filledText,
   group,
@@ -52,7 +52,7 @@ const checkOptions = group({
     return typeof encode === 'function' && typeof decode === 'function';
   }, 'an object with encode and decode'),
   maxLoadTime: positiveDuration,
-  onError: callable(),
+  onError: handler,
 });
 
 const json: Codec<never> = {

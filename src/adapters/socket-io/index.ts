@@ -1,4 +1,4 @@
-import { callable, group } from '../../config/checks.js';
+import { group, handler } from '../../config/checks.js';
 import { inNoContext } from '../../config/no-context.js';
 import { type Client, type Key, ReplyError } from '../../index.js';
 import { type AnyClient, type ErrorHandler, persist, plainView, reporter } from '../shared.js';
@@ -23,7 +23,7 @@ interface Listening {
   readonly stop: AbortController;
 }
 
-const checkOptions = group({ onError: callable<ErrorHandler>() });
+const checkOptions = group({ onError: handler });
 /** More servers than will ever answer. */
 const UNKNOWN_COUNT = 2 ** 31;
 
