@@ -33,7 +33,7 @@ export interface Script<T = Reply> {
   readonly [replyType]?: T;
 }
 
-/** Options of {@connection defineScript}. */
+/** Options of {@link defineScript}. */
 export interface ScriptOptions {
   /** Runs it as EVAL_RO: the server refuses any write, a lost reply is retried, and a replica may serve it. */
   readOnly?: boolean | undefined;
@@ -47,7 +47,7 @@ export function defineScript<T = Reply>(source: string, options: ScriptOptions =
   return Object.freeze({ source, sha: createHash('sha1').update(source).digest('hex'), readOnly });
 }
 
-/** What {@connection defineCommand} takes. */
+/** What {@link defineCommand} takes. */
 export interface CommandDefinition<Params extends unknown[], T> {
   /** The command, with its subcommand if it has one: `'JSON.GET'`. */
   name: string;

@@ -6,7 +6,7 @@ import { procedureOf } from './dispatch/procedures.js';
 import type { View } from './view.js';
 import { now } from '../runtime/clock.js';
 
-/** One node's part of {@connection Stats}. */
+/** One node's part of {@link Stats}. */
 export interface NodeStats {
   readonly address: string;
   readonly connected: boolean;

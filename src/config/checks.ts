@@ -9,7 +9,7 @@ export type Check<T> = (value: unknown, name: string) => T;
 
 type Shape = Record<string, Check<unknown>>;
 
-/** What {@connection group} returns: only the options that were given. */
+/** What {@link group} returns: only the options that were given. */
 export type Checked<S extends Shape> = { [K in keyof S]?: ReturnType<S[K]> };
 
 /** Node fires a longer timer at once. */

@@ -8,7 +8,7 @@ export type NodeList = string | readonly (string | { host: string; port: number 
 export type ReadFrom =
   'primary' | 'primary-preferred' | 'replica' | 'replica-preferred' | 'any' | 'lowest-latency' | 'zone-affinity';
 
-/** What a {@connection CredentialsProvider} returns. */
+/** What a {@link CredentialsProvider} returns. */
 export interface Credentials {
   username?: string | undefined;
   password: string;

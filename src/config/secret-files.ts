@@ -3,7 +3,7 @@ import { filledText, group, isRecord, quote, refuse } from './checks.js';
 import { decodeUnicode, filePath, readSmallFile } from './files.js';
 import type { Certificates, CertificatesProvider, CredentialsProvider } from './options.js';
 
-/** Where {@connection credentialsFromFile} reads. */
+/** Where {@link credentialsFromFile} reads. */
 export interface CredentialFiles {
   passwordFile: string | URL;
   /** A fixed username. */
@@ -11,7 +11,7 @@ export interface CredentialFiles {
   usernameFile?: string | URL | undefined;
 }
 
-/** The PEM files that {@connection certificatesFromFiles} reads. `cert` and `key` go together. */
+/** The PEM files that {@link certificatesFromFiles} reads. `cert` and `key` go together. */
 export interface CertificateFiles {
   ca?: string | URL | undefined;
   cert?: string | URL | undefined;

@@ -44,7 +44,8 @@ export async function inquire(witness: Witness, subject: Subject): Promise<Evide
     // A permission is checked before the server's state, so a refusal may hide that it is busy.
     if (typeof entry !== 'string') return isPassing(entry) || isPassing(await witness.ask('PING')) ? 'busy' : 'untold';
     // After a restart, its id may have gone to the witness itself.
-    const evidence = witness.greeting?.clientId === subject.clientId ? 'gone' : judge(entry, subject, askedAt);
+    const ownId = witness.greeting?.clientId ?? (await witness.ask('CLIENT', 'ID'));
+    const evidence = ownId === subject.clientId ? 'gone' : judge(entry, subject, askedAt);
     return evidence !== 'working' && (await isElsewhere(witness, subject)) ? 'untold' : evidence;
   } catch (error) {
     const stalled = !witness.unreachable && (!witness.heard || /no answer|BUSY/.test(toError(error).message));

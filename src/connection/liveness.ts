@@ -183,8 +183,9 @@ export class Liveness {
       this.nudgedAt = platform.now();
       return;
     }
-    // A reply that the server has only just written gets time to arrive.
-    this.doubtedMs ??= this.quietMs + 2 * Math.max(Math.min(roundTrip, this.timeout), this.latency);
+    // A reply that the server has only just written gets time to arrive. The first round trip may include a long dial.
+    const graceEnd = this.quietMs + 2 * Math.max(Math.min(roundTrip, this.timeout), this.latency);
+    this.doubtedMs = Math.min(this.doubtedMs ?? Infinity, graceEnd);
     const doubtedFor = this.quietMs - this.doubtedMs;
     if (doubtedFor <= 0) return;
     const awaited = this.connection.pipeliner.inFlight.toArray().filter(({ patience }) => patience > 0);

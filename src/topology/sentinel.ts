@@ -72,7 +72,8 @@ export class SentinelTopology extends SingleShard implements Topology {
         const distinct = new Map(replicas.filter(({ unfit }) => !unfit).map(({ id, endpoint }) => [id, endpoint]));
         return this.nodes.requireDistinct([primary, ...distinct.values()]);
       } catch (error) {
-        const failingOver = this.saidReplica || sentinels.some((sentinel) => sentinel.report?.primaryDown);
+        const failingOver =
+          this.saidReplica || this.holdsWrites || sentinels.some((sentinel) => sentinel.report?.primaryDown);
         if (this.closed || isPermanent(toError(error)) || !failingOver) throw error;
         if (now() > giveUpAt) throw toError(error).cause;
       }

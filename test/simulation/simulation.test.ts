@@ -25,6 +25,10 @@ test.concurrent.each([
   [6066, 'the events of two failovers arrive together'],
   [13629, 'the invalidation of a write with unknown keys comes apart from its reply'],
   [20843, 'a failover was reversed during a pause'],
+  [26214, 'the dial to ask about a lost connection takes seconds'],
+  [36287, 'a failover is announced while the client cannot start'],
+  [41658, 'the keys of a command are unknown, and another shard has crashed'],
+  [48725, 'a busy server has given the id of a lost connection to the one that asks about it'],
 ])('and on seed %i, where %s', async (seed) => {
   expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
 });

@@ -1,15 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { startCluster, startSentinel, startServer, type ClusterDeployment } from 'slotwise/testing';
 import { ClusterIdentity, parseSlotMap } from '../../src/topology/slot-map.js';
-import {
-  behindProxies,
-  believedHolder,
-  failureOf,
-  open,
-  PATIENT,
-  shared,
-  temporary,
-} from '../support/faults.js';
+import { behindProxies, believedHolder, failureOf, open, PATIENT, shared, temporary } from '../support/faults.js';
 import { startProxy } from '../support/proxy.js';
 
 describe('an address that comes to lead to another cluster', () => {

@@ -77,7 +77,11 @@ export function routeByGuess({ request, view, router }: Call): boolean {
   );
   const cluster = router.directory.topology.kind === 'cluster';
   if (commands.length === 0 || !cluster || view.address !== undefined || request.slot !== NO_SLOT) return false;
-  router.dispatchAcross(request, new Set(commands.flatMap(({ args }) => args.map(slotOf))));
+  const slots = commands.flatMap(({ args }) => args.map(slotOf));
+  // Most commands begin with a key, and then no other shard's trouble is theirs.
+  const [likeliest = NO_SLOT] = slots;
+  if (router.directory.topology.primaryFor(likeliest) !== undefined) request.aimAt(likeliest);
+  router.dispatchAcross(request, new Set(slots));
   return true;
 }
 

@@ -27,14 +27,15 @@ function withBackoff(evidence: Evidence, kind: Trouble['kind'], from: number, un
 }
 
 /** The backoff goes on doubling for as long as the connections to an address break before they have served a call. */
-function failingSince({ history }: Evidence, last: ConnectionLog): number {
-  const { connections, exchanges } = history.traffic;
+function failingSince(evidence: Evidence, last: ConnectionLog): number {
+  const { connections, exchanges } = evidence.history.traffic;
   const served = (connection: ConnectionLog): boolean =>
     exchanges.some((each) => each.connection === connection && each.tookEffect && wasAnswered(each));
   let since = last.brokenAt;
   for (const each of connections.toReversed()) {
     if (each.id > last.id || each.address !== last.address || (each.client ?? last.client) !== last.client) continue;
-    if (since - each.closedAt > LONGEST_BACKOFF_MS || served(each)) break;
+    const longBefore = each.closedAt < since && evidence.runningTime(each.closedAt, since) > 2 * LONGEST_BACKOFF_MS;
+    if (longBefore || served(each)) break;
     since = Math.min(since, each.brokenAt);
   }
   return since;

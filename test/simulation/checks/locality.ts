@@ -63,7 +63,13 @@ function isExplained(evidence: Evidence, call: Call): boolean {
       // The commands of a pipeline are reported together, when the last has settled.
       const until = call.operation === 'pipeline' ? Math.min(settledAt, calledAt + call.timeout) : settledAt;
       const from = call.block > 0 || call.operation === 'watch' ? Math.max(calledAt, until - call.timeout) : calledAt;
-      return hindrances.length > 0 && longestCalm(evidence, from, until, hindrances) < HEALTHY_CALL_MS;
+      const hindered = (start: number, end: number): boolean =>
+        hindrances.length > 0 && longestCalm(evidence, start, end, hindrances) < HEALTHY_CALL_MS;
+      // A block may also have begun with all of its timeout spent.
+      const blockedAt = until - call.block;
+      return (
+        hindered(from, until) || (blockedAt - calledAt >= call.timeout && hindered(blockedAt - call.timeout, blockedAt))
+      );
     }
     case 'CONNECTION_LOST':
       return call.token === undefined ? hindrances.length > 0 : lostConnectionIsExplained(evidence, call);

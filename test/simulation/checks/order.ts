@@ -31,6 +31,17 @@ function mayOvertake(evidence: Evidence, first: Call, later: Exchange): boolean 
   });
 }
 
+/** A read follows these, so it is overtaken with them. */
+function writesAhead({ history: { calls } }: Evidence, read: Call): Call[] {
+  if (read.writes) return [];
+  return calls
+    .slice(0, calls.indexOf(read))
+    .filter(
+      ({ client, key, writes, settledAt }) =>
+        client === read.client && key === read.key && writes && settledAt > read.calledAt,
+    );
+}
+
 export const orderHolds: Rule = function* (evidence) {
   const ordered = evidence.history.calls
     .filter((call) => call.key !== undefined && succeeded(call) && !call.fromReplica)
@@ -41,7 +52,8 @@ export const orderHolds: Rule = function* (evidence) {
       if (first.client !== second.client || first.key !== second.key || !(first.writes || second.writes)) continue;
       if (hasOwnConnection(first) && second.calledAt < first.settledAt) continue;
       const fits = (later: Exchange): boolean =>
-        firstRuns.some(({ ranAt }) => ranAt < later.ranAt) || mayOvertake(evidence, first, later);
+        firstRuns.some(({ ranAt }) => ranAt < later.ranAt) ||
+        [first, ...writesAhead(evidence, first)].some((call) => mayOvertake(evidence, call, later));
       if (secondRuns.some(fits)) continue;
       yield `${describeCall(second)} ran at ${time(secondRuns.at(-1)!.ranAt)}, before ${describeCall(first)} at ${time(firstRuns[0]!.ranAt)}`;
     }
