@@ -32,6 +32,8 @@ export interface Subject {
   readonly remoteAddress: string | undefined;
   /** Its `serverAddressIn`, where that has been asked. */
   readonly listedAt: string | undefined;
+  /** It has a blocking command in flight. */
+  readonly blocks: boolean;
   /** Set while it is blocked: when the server must last have heard from it. */
   readonly nudgedAt: number | undefined;
 }
@@ -69,11 +71,12 @@ export function serverAddressIn(entry: Frame): string | undefined {
   return / laddr=(\S+)/.exec(String(entry))?.[1];
 }
 
-function judge(line: string, { greetedAt, nudgedAt }: Subject, askedAt: number): Evidence {
+function judge(line: string, { greetedAt, nudgedAt, blocks }: Subject, askedAt: number): Evidence {
   const figure = (name: string): number => Number(new RegExp(` ${name}=(\\d+)`).exec(line)?.[1] ?? 0);
   // After a restart, or behind a name that has moved, its id may be a younger connection's.
   const age = (askedAt - greetedAt) / 1000;
   if (line.trim() === '' || (line.includes(' age=') && figure('age') < 0.99 * age - AGE_SLACK_S)) return 'gone';
+  if (!blocks && / flags=[^x ]*b[^x ]* .* cmd=b[lrz]/.test(line)) return 'gone';
   if (!line.includes(' qbuf=')) return 'untold';
   const idle = figure('idle');
   if (/ flags=\w*b/.test(line))

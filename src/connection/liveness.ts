@@ -155,7 +155,9 @@ export class Liveness {
   private async investigate(blocked: boolean): Promise<void> {
     const { signs, clientId, greetedAt, listedAt } = this;
     const { remoteAddress } = this.connection;
-    const subject = { clientId, greetedAt, remoteAddress, listedAt, nudgedAt: blocked ? this.nudgedAt : undefined };
+    const blocks = this.connection.pipeliner.inFlight.peekFront()!.blocks;
+    const nudgedAt = blocked ? this.nudgedAt : undefined;
+    const subject = { clientId, greetedAt, remoteAddress, listedAt, blocks, nudgedAt };
     this.inquiring = true;
     // A neighbour saves a dial, but may lead to another server. Only a new connection can speak against this one.
     const neighbour = blocked && this.doubtedMs === undefined ? this.connection.neighbour() : undefined;

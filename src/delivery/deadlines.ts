@@ -49,7 +49,9 @@ export class Deadlines {
   unblock(request: Request): void {
     const { list, deadline, particulars, view } = request;
     if (list === undefined || (deadline === 0 && !list.blocked)) return;
-    const left = list.blocked ? view.timeout : deadline - this.now() + Math.floor(now() - particulars.blockedAt);
+    const blockedFor = Math.min(Math.floor(now() - particulars.blockedAt), particulars.blockTime!);
+    const granted = list.blocked ? list.duration : 0;
+    const left = deadline === 0 || granted === Infinity ? view.timeout : deadline - granted - this.now() + blockedFor;
     this.move(request, this.listFor(Math.max(Math.min(left, view.timeout), 1), false));
   }
 

@@ -33,8 +33,9 @@ const AS_HASH = 1 << 3;
 const ASKING = 1 << 4;
 const ANY_ROLE = 1 << 5;
 const HANGS_UP = 1 << 6;
+const UNBLOCKING = 1 << 7;
 // The bits above those count the times that its connection was lost.
-const LOSS = 1 << 7;
+const LOSS = 1 << 8;
 const NONE: never[] = [];
 
 /** The pool that lends a request its connection. */
@@ -198,6 +199,18 @@ export class Request implements Expectation {
   /** It goes to this node alone, and follows no redirect. */
   pinTo(node: Node): void {
     this.ensureRare().pinned = node;
+  }
+
+  /** The client itself is asking the server to unblock it. */
+  expectUnblock(): void {
+    this.flags |= UNBLOCKING;
+  }
+
+  /** Whether an UNBLOCKED reply was expected. The next one is not. */
+  takeUnblock(): boolean {
+    const expected = (this.flags & UNBLOCKING) !== 0;
+    this.flags &= ~UNBLOCKING;
+    return expected;
   }
 
   /** The end of its connection is its answer. */

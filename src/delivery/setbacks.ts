@@ -73,7 +73,7 @@ function afterRefusal(refusal: Refusal, request: Request, directory: Directory):
       return 'later';
     case 'UNBLOCKED':
       // An operator's CLIENT UNBLOCK is meant to be heard.
-      return node.role === 'primary' && !node.closed ? 'answer' : 'at-once';
+      return !request.takeUnblock() && node.role === 'primary' && !node.closed ? 'answer' : 'at-once';
     default:
       topology.refresher.request();
       return benched ? 'at-once' : kind === 'UNSERVED' ? 'later' : 'when-node-recovers';

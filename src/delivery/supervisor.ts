@@ -94,7 +94,8 @@ export class Supervisor implements DirectoryListener {
     let failed = false;
     // It is asked again and again, since a command that is still on its way cannot be unblocked yet.
     const ask = (outboxes: Outbox[]): void => {
-      for (const { connection } of outboxes) {
+      for (const { connection, requests } of outboxes) {
+        for (const request of requests) request.expectUnblock();
         messenger.ask('CLIENT', 'UNBLOCK', connection.greeting!.clientId ?? '', 'ERROR').then(
           (reply) => (failed ||= reply instanceof ErrorFrame && !isPassing(reply)),
           () => (failed = true),

@@ -29,6 +29,9 @@ test.concurrent.each([
   [36287, 'a failover is announced while the client cannot start'],
   [41658, 'the keys of a command are unknown, and another shard has crashed'],
   [48725, 'a busy server has given the id of a lost connection to the one that asks about it'],
+  [54200, 'a restart gives the id of a lost connection to a client that blocks'],
+  [54689, 'the client unblocks a pop on a node that turns out to be the primary after all'],
+  [87311, 'the end of a block is reported late'],
 ])('and on seed %i, where %s', async (seed) => {
   expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
 });

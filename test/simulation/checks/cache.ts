@@ -4,7 +4,7 @@ import { type Evidence, type Rule, succeeded, time } from './evidence.js';
 import { type Call, describeCall } from './history.js';
 
 /** Why the reply to `fill` should no longer have been served. The client's own writes are the order rule's business. */
-function staleness(evidence: Evidence, { calledAt, key }: Call, fill: Exchange): string | undefined {
+function staleness(evidence: Evidence, { calledAt, settledAt, key }: Call, fill: Exchange): string | undefined {
   const { connection } = fill;
   const { setup, traffic } = evidence.history;
   if (fill.readAt > calledAt) return undefined;
@@ -16,7 +16,8 @@ function staleness(evidence: Evidence, { calledAt, key }: Call, fill: Exchange):
   if (invalidation !== undefined) return `its invalidation was read at ${time(invalidation.readAt)}`;
   if (connection.closedAt < calledAt) return `its connection closed at ${time(connection.closedAt)}`;
   if (fill.expiresAt + DEADLINE_SLACK_MS < calledAt) return `its key expired at ${time(fill.expiresAt)}`;
-  const heardAt = connection.reads.findLast((at) => at < calledAt)!;
+  // A call that waited for a look-up was served later than it was made.
+  const heardAt = connection.reads.findLast((at) => at < settledAt)!;
   if (calledAt - heardAt > CACHE_SILENCE_MS) return `its connection had been silent since ${time(heardAt)}`;
   const announced = setup.topology === 'sentinel' || setup.topology === 'list';
   return announced && evidence.knownAsReplaced(connection, calledAt)

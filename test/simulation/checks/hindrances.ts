@@ -36,7 +36,7 @@ function failingSince(evidence: Evidence, last: ConnectionLog): number {
     if (each.id > last.id || each.address !== last.address || (each.client ?? last.client) !== last.client) continue;
     const longBefore = each.closedAt < since && evidence.runningTime(each.closedAt, since) > 2 * LONGEST_BACKOFF_MS;
     if (longBefore || served(each)) break;
-    since = Math.min(since, each.brokenAt);
+    since = Math.min(since, each.turnedAway ? each.dialledAt : each.brokenAt);
   }
   return since;
 }

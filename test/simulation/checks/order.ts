@@ -31,15 +31,12 @@ function mayOvertake(evidence: Evidence, first: Call, later: Exchange): boolean 
   });
 }
 
-/** A read follows these, so it is overtaken with them. */
+/** A read is asked again when one of these is refused, so it is overtaken with them. */
 function writesAhead({ history: { calls } }: Evidence, read: Call): Call[] {
   if (read.writes) return [];
   return calls
     .slice(0, calls.indexOf(read))
-    .filter(
-      ({ client, key, writes, settledAt }) =>
-        client === read.client && key === read.key && writes && settledAt > read.calledAt,
-    );
+    .filter(({ client, writes, settledAt }) => client === read.client && writes && settledAt > read.calledAt);
 }
 
 export const orderHolds: Rule = function* (evidence) {

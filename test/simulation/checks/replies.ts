@@ -32,7 +32,12 @@ export const streamsStayInStep: Rule = function* (evidence) {
 
 export const waitCoversWrites: Rule = function* ({ history }) {
   for (const call of history.calls) {
-    if (call.operation === 'wait' && succeeded(call) && (call.value as number) > call.replicated!)
+    if (call.operation !== 'wait' || !succeeded(call)) continue;
+    // The copies are counted when the call settles, and a replica may have left since the server answered.
+    const left = history.troubles.filter(
+      ({ kind, from }) => kind === 'detach' && from > call.calledAt && from <= call.settledAt,
+    );
+    if ((call.value as number) > call.replicated! + left.length)
       yield `${describeCall(call)} gave ${call.value}, but an earlier write was on ${call.replicated} replicas`;
   }
 };

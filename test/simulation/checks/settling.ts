@@ -57,7 +57,17 @@ export const lossIsNoticed: Rule = function* (evidence) {
     // Behind a name, the server that is asked may be another.
     const isAsked = ({ server }: Trouble): boolean => server === connection.server || setup.topology === 'endpoint';
     const hindrances = troubles.filter((trouble) => isAsked(trouble) && trouble.from < until);
-    const from = Math.max(owed.writtenAt, connection.brokenAt, ...hindrances.map((trouble) => trouble.until));
+    // The connection that asks about it can be lost too, and is held to this rule in its own right.
+    const lostWitnesses = traffic.connections.filter(
+      ({ lost, client, server, dialledAt, closedAt }) =>
+        lost &&
+        client === connection.client &&
+        server === connection.server &&
+        dialledAt > owed.writtenAt &&
+        closedAt < until,
+    );
+    const ends = [...hindrances.map((trouble) => trouble.until), ...lostWitnesses.map(({ closedAt }) => closedAt)];
+    const from = Math.max(owed.writtenAt, connection.brokenAt, ...ends);
     const { timeout } = clients.get(connection.client)!.plan;
     const allowed = Math.max(timeout, LEAST_SILENCE_MS, CONNECT_TIMEOUT_MS) + INQUIRY_MS;
     if (from < until && evidence.runningTime(from, until) > allowed)

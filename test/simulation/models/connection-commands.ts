@@ -60,6 +60,7 @@ function describeSession({ clock }: Server, session: Session): string {
     obl: 0,
     oll: Math.ceil(unsent / 16_384),
     omem: unsent,
+    cmd: session.block?.exchange.args[0]!.toLowerCase() ?? 'NULL',
     resp: session.protocol,
   };
   return `${Object.entries(fields)
