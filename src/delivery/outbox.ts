@@ -60,13 +60,14 @@ export class Outbox implements Feed {
   }
 
   send(request: Request): void {
-    const inFlight = this.connection.pipeliner.inFlight.length;
-    if (this.unsent.push(request) >= (inFlight < FEW_IN_FLIGHT ? EARLY_BATCH_COMMANDS : BATCH_COMMANDS))
+    const queued = this.unsent.push(request);
+    const { inFlight } = this.connection.pipeliner;
+    if (queued >= BATCH_COMMANDS || (queued >= EARLY_BATCH_COMMANDS && inFlight.length < FEW_IN_FLIGHT))
       return this.flush();
     if (this.scheduled) return;
     this.scheduled = true;
     // While the server has work, waiting for the rest of this turn's I/O callbacks makes larger batches.
-    if (inFlight === 0) platform.nextTick(this.flushScheduled);
+    if (inFlight.isEmpty()) platform.nextTick(this.flushScheduled);
     else platform.nextTurn(this.flushScheduled);
   }
 

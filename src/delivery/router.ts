@@ -23,7 +23,6 @@ export class Router implements OutboxOwner, Gatekeeper {
   /** For requests that have no node yet. */
   readonly unrouted: Budget;
   private closed = false;
-  private readonly destinations = new WeakMap<Node, Destination>();
   private readonly keylessLane = new Lane<Request>(NO_SLOT);
   private slotLanes: (Lane<Request> | undefined)[] | undefined = undefined;
   /** Requests without a lane that wait for another try. */
@@ -45,9 +44,7 @@ export class Router implements OutboxOwner, Gatekeeper {
   }
 
   destinationOf(node: Node): Destination {
-    let destination = this.destinations.get(node);
-    if (destination === undefined) this.destinations.set(node, (destination = new Destination(node, this)));
-    return destination;
+    return (node.destination ??= new Destination(node, this)) as Destination;
   }
 
   budgetOf(node: Node | undefined): Budget {

@@ -65,6 +65,8 @@ export class Node implements ConnectionListener {
   // Apart, because a server at `maxclients` turns these away while the shared one works.
   private readonly othersPacer: DialPacer;
   // Apart again, because a busy server turns those away until one of these has stopped its script.
+  /** What the layer above keeps for it. A field, since every command looks it up. */
+  destination: object | undefined = undefined;
   private readonly rescuePacer: DialPacer;
   private redials = 0;
   private nextRedialAt = -Infinity;
