@@ -35,7 +35,8 @@ const ANY_ROLE = 1 << 5;
 const HANGS_UP = 1 << 6;
 const UNBLOCKING = 1 << 7;
 // The bits above those count the times that its connection was lost.
-const LOSS = 1 << 8;
+const LOSS_SHIFT = 8;
+const LOSS = 1 << LOSS_SHIFT;
 const NONE: never[] = [];
 
 /** The pool that lends a request its connection. */
@@ -136,7 +137,7 @@ export class Request implements Expectation {
   }
 
   get losses(): number {
-    return this.flags >> 7;
+    return this.flags >> LOSS_SHIFT;
   }
 
   get hangsUp(): boolean {

@@ -32,6 +32,7 @@ test.concurrent.each([
   [54200, 'a restart gives the id of a lost connection to a client that blocks'],
   [54689, 'the client unblocks a pop on a node that turns out to be the primary after all'],
   [87311, 'the end of a block is reported late'],
+  [13449, 'a watch meets two lost connections in a row'],
 ])('and on seed %i, where %s', async (seed) => {
   expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
 });
