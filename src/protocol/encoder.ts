@@ -137,8 +137,12 @@ function digitsOf(count: number): number {
 
 function writeHeader(slab: Buffer, at: number, type: number, count: number): number {
   slab[at] = type;
-  const end = at + 1 + digitsOf(count);
-  for (let i = end - 1, rest = count; i > at; i--, rest = (rest / 10) | 0) slab[i] = 48 + (rest % 10);
+  let end = at + 2;
+  if (count < 10) slab[at + 1] = 48 + count;
+  else {
+    end = at + 1 + digitsOf(count);
+    for (let i = end - 1, rest = count; i > at; i--, rest = (rest / 10) | 0) slab[i] = 48 + (rest % 10);
+  }
   slab[end] = CR;
   slab[end + 1] = LF;
   return end + 2;

@@ -1,12 +1,13 @@
 import { constants } from 'node:buffer';
 
+const { MAX_STRING_LENGTH } = constants;
 const MAX_NAME_BYTES = 32;
 const NAME_SLOTS = 1024;
 const recentNames: string[] = Array.from({ length: NAME_SLOTS }, () => '');
 
 /** UTF-8 bytes as a string of their own, or undefined when they are too many for one. */
 export function decodeText(bytes: Buffer, start: number, stop: number): string | undefined {
-  return stop - start > constants.MAX_STRING_LENGTH ? undefined : bytes.toString(undefined, start, stop);
+  return stop - start > MAX_STRING_LENGTH ? undefined : bytes.toString(undefined, start, stop);
 }
 
 /**

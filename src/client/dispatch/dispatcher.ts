@@ -16,6 +16,10 @@ import { type Call, dispatchKeyed, type Services } from './steps.js';
 import { emptyReply } from '../../commands/empty.js';
 import { AS_BIGINTS } from '../../protocol/decoder.js';
 
+// One executor for all promises: a closure for each would cost a twentieth of a small command's time.
+let keptResolve: ((value: unknown) => void) | undefined;
+const keepResolve = (resolve: (value: unknown) => void): void => void (keptResolve = resolve);
+
 /** Turns calls into requests: checks them, and takes each through the steps of its procedure. */
 export class Dispatcher implements Services {
   commands = 0;
@@ -40,9 +44,15 @@ export class Dispatcher implements Services {
         return hit;
       }
     }
-    return new Promise((resolve) => {
-      this.submit(new Request(procedure, args as Argument[], view, read, resolve, undefined));
-    });
+    const promise = new Promise(keepResolve);
+    const request = new Request(procedure, args as Argument[], view, read, keptResolve!, undefined);
+    keptResolve = undefined;
+    try {
+      this.submit(request);
+    } catch (error) {
+      request.fail(toError(error));
+    }
+    return promise;
   }
 
   /** Takes a request whose head is a `CallProcedure` and whose view is a `View`. */
