@@ -142,8 +142,11 @@ class SentinelGroup extends BaseDeployment implements SentinelDeployment {
     const setPriorities = async (value: (index: number) => string): Promise<void> => {
       for (const [index, node] of others.entries()) {
         if (node.state !== 'running') continue;
-        await node.call('CONFIG', 'SET', 'replica-priority', value(index));
-        await node.call('CONFIG', 'REWRITE');
+        // A sentinel that reconfigures a node closes its connections.
+        await this.until(`the priority of ${node.address}`, async () => {
+          await node.call('CONFIG', 'SET', 'replica-priority', value(index));
+          await node.call('CONFIG', 'REWRITE');
+        });
       }
     };
     try {

@@ -12,7 +12,7 @@ Error.stackTraceLimit = 1;
 
 const { values: options } = parseArgs({
   options: {
-    seed: { type: 'string', default: '1' },
+    seed: { type: 'string', multiple: true, default: ['1'] },
     runs: { type: 'string', default: '1' },
     jobs: { type: 'string', default: '1' },
     trace: { type: 'boolean', default: false },
@@ -23,14 +23,15 @@ const { values: options } = parseArgs({
   },
 });
 
-function wholeNumber(name: 'seed' | 'runs' | 'jobs', least: number): number {
-  const value = Number(options[name]);
+function wholeNumber(name: 'seed' | 'runs' | 'jobs', least: number, text = options[name]): number {
+  const value = Number(text);
   if (Number.isInteger(value) && value >= least && value < 2 ** 31) return value;
   console.error(`--${name} takes a whole number from ${least}.`);
   return process.exit(2);
 }
 
-const [first, runs, jobs] = [wholeNumber('seed', 0), wholeNumber('runs', 1), wholeNumber('jobs', 1)];
+const firsts = options.seed.map((text) => wholeNumber('seed', 0, text));
+const [runs, jobs] = [wholeNumber('runs', 1), wholeNumber('jobs', 1)];
 const runner = new Runner(join(__dirname, 'engine.cjs'));
 const print = (lines: string[], indent = ''): void => console.log(lines.map((line) => indent + line).join('\n'));
 
@@ -43,13 +44,21 @@ async function runJob(job: number): Promise<Summary> {
   return summary;
 }
 
-async function runAll(): Promise<Summary> {
-  if (jobs === 1) return runner.runSeeds(first, first + runs, 1);
-  const parts = await Promise.all(Array.from({ length: jobs }, (_, job) => runJob(job)));
+function combine(parts: Summary[]): Summary {
   return {
     trace: parts.reduce((sum, { trace }) => (sum + trace) >>> 0, 0),
     failures: parts.flatMap(({ failures }) => failures).sort((a, b) => a.seed - b.seed),
   };
+}
+
+async function runShare(job: number): Promise<Summary> {
+  const parts: Summary[] = [];
+  for (const first of firsts) parts.push(await runner.runSeeds(first + job, first + runs, jobs));
+  return combine(parts);
+}
+
+async function runAll(): Promise<Summary> {
+  return jobs === 1 ? runShare(0) : combine(await Promise.all(Array.from({ length: jobs }, (_, job) => runJob(job))));
 }
 
 async function show(schedule: Schedule): Promise<void> {
@@ -80,15 +89,15 @@ async function report({ failures }: Summary): Promise<void> {
 
 async function main(): Promise<void> {
   if (options.job !== undefined) {
-    const summary = await runner.runSeeds(first + Number(options.job), first + runs, jobs);
+    const summary = await runShare(Number(options.job));
     return void process.send!(summary, () => process.disconnect());
   }
   const summary = await runAll();
   const { failures, trace } = summary;
-  if (options.trace && failures.length === 0) await show(generate(first));
+  if (options.trace && failures.length === 0) await show(generate(firsts[0]!));
   await report(summary);
   const violations = failures.reduce((sum, failure) => sum + failure.violations.length, 0);
-  console.log(`${runs} runs, ${violations} violations, trace ${trace.toString(16).padStart(8, '0')}`);
+  console.log(`${runs * firsts.length} runs, ${violations} violations, trace ${trace.toString(16).padStart(8, '0')}`);
   process.exitCode = violations === 0 ? 0 : 1;
 }
 

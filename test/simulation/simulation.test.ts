@@ -18,7 +18,7 @@ test.concurrent('the client keeps its guarantees on 300 seeds', async () => {
   expect(await simulate('--seed 1 --runs 300')).toMatch(/^300 runs, 0 violations, trace [\da-f]{8}\n$/);
 });
 
-test.concurrent.each([
+const RARE_SEEDS = [
   [484, 'SCRIPT KILL is called during a look-up'],
   [2479, 'a failover is announced for a primary that the client has yet to adopt'],
   [5736, 'a look-up is denied by some nodes, and another is busy'],
@@ -33,8 +33,11 @@ test.concurrent.each([
   [54689, 'the client unblocks a pop on a node that turns out to be the primary after all'],
   [87311, 'the end of a block is reported late'],
   [13449, 'a watch meets two lost connections in a row'],
-])('and on seed %i, where %s', async (seed) => {
-  expect(await simulate(`--seed ${seed} --runs 1 --list`)).toMatch(/^1 runs, 0 violations/);
+];
+
+test.concurrent('and on seeds that meet a rare case', async () => {
+  const seeds = RARE_SEEDS.map(([seed]) => `--seed ${seed}`).join(' ');
+  expect(await simulate(`${seeds} --list`)).toMatch(new RegExp(`^${RARE_SEEDS.length} runs, 0 violations`));
 });
 
 test.concurrent('a seed gives the same run, whatever ran before it in its process', async () => {
