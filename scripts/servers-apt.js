@@ -52,7 +52,11 @@ function download(work, packages, suite) {
     return run('apt-get', ['-c', join(work, 'apt.conf'), ...args], options);
   };
   if (suite) {
-    writeFileSync(join(work, 'sources.list'), `deb [signed-by=${DEBIAN_KEYRING}] ${debianMirror(apt)} ${suite} main\n`);
+    // Experimental is no whole release: its packages take their libraries from unstable.
+    const suites = suite === 'experimental' ? [suite, 'sid'] : [suite];
+    const mirror = debianMirror(apt);
+    const sources = suites.map((name) => `deb [signed-by=${DEBIAN_KEYRING}] ${mirror} ${name} main\n`);
+    writeFileSync(join(work, 'sources.list'), sources.join(''));
     // With nothing recorded as installed, apt fetches every library, down to that release's own libc.
     writeFileSync(join(work, 'status'), '');
     settings.push(
@@ -64,8 +68,9 @@ function download(work, packages, suite) {
   }
   // An unrelated source may be down, which only matters if the download then fails.
   const update = apt(['update'], { mayFail: true });
+  const wanted = packages.map((name) => (suite ? `${name}/${suite}` : name));
   try {
-    apt(['install', '--download-only', '--reinstall', '--no-install-recommends', '--yes', ...packages]);
+    apt(['install', '--download-only', '--reinstall', '--no-install-recommends', '--yes', ...wanted]);
   } catch (error) {
     throw new Error(`${error.message}${update.stderr}`, { cause: error });
   }

@@ -8,10 +8,17 @@ import { tools } from './tools.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
+/** Debian's suites that move on to newer versions. */
+const ROLLING = new Set(['sid', 'experimental']);
+
 function server(flavor, version, suite) {
   const path = packagedServer(`${flavor}-${version}`, { flavor, suite });
   const banner = execFileSync(path, ['--version'], { encoding: 'utf8' });
-  if (!banner.includes(`v=${version}.`)) throw new Error(`Expected ${flavor} ${version} at ${path}, found ${banner}`);
+  const age = (/v=(\d+\.\d+)\./.exec(banner)?.[1] ?? '').localeCompare(version, 'en', { numeric: true });
+  if (age < 0 || (age > 0 && !ROLLING.has(suite))) {
+    throw new Error(`Expected ${flavor} ${version} at ${path}, found ${banner}`);
+  }
+  console.log(banner.trim());
   return { env: { SLOTWISE_SERVER: path, SLOTWISE_SERVER_IMAGE: '' } };
 }
 
@@ -33,7 +40,9 @@ const { platform, arch } = process;
 const TARGETS = {
   'redis-7.0': () => server('redis', '7.0', 'bookworm'),
   'redis-8.0': () => server('redis', '8.0', 'trixie'),
+  'redis-8.6': () => server('redis', '8.6', 'experimental'),
   'valkey-8.1': () => server('valkey', '8.1', 'trixie'),
+  'valkey-9.1': () => server('valkey', '9.1', 'sid'),
   'node-24': () => node(24),
   bun: () => smoke(`@oven/bun-${platform}-${arch === 'arm64' ? 'aarch64' : arch}@1`, 'bin/bun'),
   deno: () => smoke(`@deno/${platform}-${arch}${platform === 'linux' ? '-glibc' : ''}@2`, 'deno', 'run', '-A'),
