@@ -1,5 +1,5 @@
 import { Commands } from '../commands/all.js';
-import type { CommandName } from '../commands/facts.generated.js';
+import type { CommandName } from '../commands/names.js';
 import { type Arguments, type Key, type Reader, Refused, type Result, type Surface } from '../commands/group.js';
 import { findSpec, specOf } from '../commands/registry.js';
 import { isBytes } from '../config/checks.js';

@@ -1,6 +1,6 @@
 import type { Reply } from '../protocol/reply.js';
 import { anyOf } from '../runtime/random.js';
-import type { CommandName } from './facts.generated.js';
+import type { CommandName } from './names.js';
 import { list, number } from './readers.js';
 import type { FanOut } from './spec.js';
 

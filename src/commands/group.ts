@@ -1,5 +1,5 @@
 import type { Argument, Reply } from '../protocol/reply.js';
-import type { CommandName } from './facts.generated.js';
+import type { CommandName } from './names.js';
 
 /** A key: text, sent as UTF-8, or bytes. */
 export type Key = string | Uint8Array;

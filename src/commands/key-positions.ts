@@ -1,6 +1,6 @@
 import { isBytes } from '../config/checks.js';
 import type { Argument } from '../protocol/reply.js';
-import type { CommandName } from './facts.generated.js';
+import type { CommandName } from './names.js';
 import type { Blocking, KeyRun } from './spec.js';
 
 type Args = readonly Argument[];

@@ -1,4 +1,4 @@
-import type { CommandName } from './facts.generated.js';
+import type { CommandName } from './names.js';
 import type { CommandSpec } from './spec.js';
 
 /** Commands that would change a shared connection under its other callers, by what to do instead. */

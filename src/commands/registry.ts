@@ -1,8 +1,10 @@
 import type { Argument, Reply } from '../protocol/reply.js';
-import { type CommandName, FACTS } from './facts.generated.js';
+import { FACTS } from './facts.generated.js';
 import { factsOf } from './facts.js';
 import { fanOutOf } from './fan-out.js';
 import { BLOCKING, IRREGULAR_KEYS, positionsOf, soleKeyOf, sortPatterns, tidy, wordOf } from './key-positions.js';
+import { MODULE_FACTS } from './modules/facts.js';
+import type { CommandName } from './names.js';
 import { refusalOf } from './refusals.js';
 import type { CommandSpec, Facts, Split } from './spec.js';
 
@@ -51,8 +53,10 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
     name,
     words,
     retryable: reads || HARMLESS.test(name),
-    readOnly: reads && !PRIMARY_READS.test(name),
-    cacheable: reads && runs.length > 0 && !script && !unsteady,
+    readOnly: reads && !PRIMARY_READS.test(name) && !traits.includes('cursor'),
+    cacheable: Object.hasOwn(FACTS, name)
+      ? reads && runs.length > 0 && !script && !unsteady
+      : traits.includes('cacheable'),
     script,
     soleKey: irregular ? -1 : soleKeyOf(runs, words.length),
     keys: irregular ?? positionsOf(runs, words.length),
@@ -70,13 +74,17 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
 const specs = new Map<string, CommandSpec>();
 
 function isKnown(name: string): name is CommandName {
-  return Object.hasOwn(FACTS, name);
+  return Object.hasOwn(FACTS, name) || Object.hasOwn(MODULE_FACTS, name);
+}
+
+function factsFor(name: CommandName): Facts {
+  return FACTS[name as keyof typeof FACTS] ?? MODULE_FACTS[name as keyof typeof MODULE_FACTS];
 }
 
 /** The spec of a built-in command. */
 export function specOf(name: CommandName): CommandSpec {
   let spec = specs.get(name);
-  if (spec === undefined) specs.set(name, (spec = build(name, name.split(' '), FACTS[name])));
+  if (spec === undefined) specs.set(name, (spec = build(name, name.split(' '), factsFor(name))));
   return spec;
 }
 
@@ -87,7 +95,7 @@ export function specOf(name: CommandName): CommandSpec {
 export function findSpec(name: string, args: readonly Argument[]): CommandSpec | undefined {
   const command = name.toUpperCase();
   if (!isKnown(command) || command.includes(' ')) return undefined;
-  if (!FACTS[command][0].endsWith('container')) return specOf(command);
+  if (!factsFor(command)[0].endsWith('container')) return specOf(command);
   const subcommand = `${command} ${wordOf(args[0])}`;
   return specOf(isKnown(subcommand) ? subcommand : command);
 }

@@ -1,4 +1,4 @@
-import type { CommandName } from '../../commands/facts.generated.js';
+import type { CommandName } from '../../commands/names.js';
 import { specFromCommandInfo, specOf, specWithKeys } from '../../commands/registry.js';
 import type { CommandSpec } from '../../commands/spec.js';
 import type { Request } from '../../delivery/request.js';
