@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDuration, type Duration } from '../config/duration.js';
 import type { ClientOptions } from '../config/options.js';
+import { ConfigError } from '../errors.js';
 import {
   demandOnline,
   expectedSlotMap,
@@ -25,6 +26,8 @@ export interface StartClusterOptions extends DeploymentOptions {
   shards?: number | undefined;
   /** Replicas for each shard. Default 0. */
   replicas?: number | undefined;
+  /** How many numbered databases there are. Default 1; more need Valkey 9. */
+  databases?: number | undefined;
   /** How long a node is silent before the others count it as failing. Default 1.5 s. */
   nodeTimeout?: Duration | undefined;
 }
@@ -64,11 +67,13 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
   readonly #ids = new Map<ManagedNode, string>();
   readonly #replacedAt = new Map<ManagedNode, number>();
   readonly #nodeTimeout: number;
+  readonly #databases: number;
   #lastMoveStep = Promise.resolve();
 
-  constructor(site: Site, nodeTimeout: number) {
+  constructor(site: Site, nodeTimeout: number, databases: number) {
     super(site);
     this.#nodeTimeout = nodeTimeout;
+    this.#databases = databases;
   }
 
   get options(): ClientOptions {
@@ -214,6 +219,7 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
     const defaults = {
       'cluster-enabled': true,
       'cluster-node-timeout': this.#nodeTimeout,
+      'cluster-databases': this.#databases > 1 ? this.#databases : undefined,
       // Roles change only when a test causes it.
       'cluster-replica-validity-factor': 0,
       'cluster-allow-replica-migration': this.site.modern ? false : undefined,
@@ -286,9 +292,15 @@ class Cluster extends BaseDeployment implements ClusterDeployment {
 
 /** Starts a cluster on free loopback ports. */
 export async function startCluster(options: StartClusterOptions = {}): Promise<ClusterDeployment> {
-  checkNames(options, [...DEPLOYMENT_OPTIONS, 'shards', 'replicas', 'nodeTimeout']);
+  checkNames(options, [...DEPLOYMENT_OPTIONS, 'shards', 'replicas', 'databases', 'nodeTimeout']);
   const shards = checkInteger(options.shards ?? 3, 'shards', 1);
   const replicas = checkInteger(options.replicas ?? 0, 'replicas', 0);
+  const databases = checkInteger(options.databases ?? 1, 'databases', 1);
   const nodeTimeout = checkInteger(parseDuration(options.nodeTimeout ?? 1500, 'nodeTimeout'), 'nodeTimeout', 1);
-  return Site.build(options, (site) => new Cluster(site, nodeTimeout).start(shards, replicas));
+  return Site.build(options, (site) => {
+    if (databases > 1 && !site.hasClusterDatabases) {
+      throw new ConfigError('databases: a cluster has more than one only from Valkey 9 on.');
+    }
+    return new Cluster(site, nodeTimeout, databases).start(shards, replicas);
+  });
 }

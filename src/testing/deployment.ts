@@ -113,7 +113,7 @@ export abstract class BaseDeployment implements Deployment {
     return ManagedNode.start(this.site, {
       ...plan,
       password,
-      config: [QUICK_DATA_NODE, own, defaults, shared, ...overrides],
+      config: [QUICK_DATA_NODE, own, this.site.moduleConfig, defaults, shared, ...overrides],
       onMove: (node) => this.announceMove(node),
     });
   }

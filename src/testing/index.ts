@@ -13,7 +13,7 @@ export {
 export type { Deployment } from './deployment.js';
 export { DeploymentError } from './errors.js';
 export type { RestartOptions, TestNode } from './node.js';
-export type { DeploymentOptions, ServerConfig, ServerTls } from './options.js';
+export type { DeploymentOptions, ServerConfig, ServerModule, ServerTls } from './options.js';
 export { startSentinel, type SentinelDeployment, type StartSentinelOptions } from './sentinel.js';
 export { startServer, type ServerDeployment, type StartServerOptions } from './server.js';
 export type { SlotMove } from './slot-move.js';

@@ -117,8 +117,15 @@ export class ManagedNode implements TestNode {
     return this.#send(args, false) as Promise<T>;
   }
 
-  callForBuffers(...args: Argument[]): Promise<Buffer[]> {
-    return this.#send(args, true) as Promise<Buffer[]>;
+  /** Runs a command in a database, for a reply of Buffers. It is all written at once, so no other call comes between. */
+  async callIn(database: number, ...args: Argument[]): Promise<unknown> {
+    if (database === 0) return this.#send(args, true);
+    const [, reply] = await Promise.all([
+      this.call('SELECT', database),
+      this.#send(args, true),
+      this.call('SELECT', 0),
+    ]);
+    return reply;
   }
 
   async info(section = 'default'): Promise<Record<string, string>> {

@@ -6,7 +6,7 @@ import { findServer, type ServerBinary } from './binary.js';
 import { quote } from './directives.js';
 import { runContainer } from './docker.js';
 import { DeploymentError } from './errors.js';
-import { checkLoopback, checkPassword, type DeploymentOptions, type ServerConfig } from './options.js';
+import { checkLoopback, checkModules, checkPassword, type DeploymentOptions, type ServerConfig } from './options.js';
 import { reservePort, type Reservation } from './ports.js';
 import { Workspace, type ServerProcess } from './workspace.js';
 
@@ -29,6 +29,7 @@ export class Site {
   private constructor(
     readonly options: DeploymentOptions,
     readonly host: string,
+    readonly moduleConfig: ServerConfig,
     private readonly program: ServerBinary | string,
     private readonly workspace: Workspace,
   ) {}
@@ -41,7 +42,10 @@ export class Site {
       throw new ConfigError('tls needs ca, cert and key, each as PEM text rather than a path.');
     }
     checkPassword(password, 'password');
-    const site = new Site(options, host, chooseProgram(options), await Workspace.open());
+    const program = chooseProgram(options);
+    const modules = checkModules(options.modules ?? [], typeof program !== 'string');
+    const loadmodule = modules.map((words) => words.map(quote).join(' '));
+    const site = new Site(options, host, { loadmodule }, program, await Workspace.open());
     try {
       if (tls) for (const part of PEM_PARTS) writeFileSync(site.pemFile(part), tls[part], { mode: 0o600 });
       return await build(site);
@@ -58,6 +62,12 @@ export class Site {
   /** Whether the server knows the directives that came with Redis 7. An image is taken to. */
   get modern(): boolean {
     return typeof this.program === 'string' || Number.parseInt(this.program.version) >= 7;
+  }
+
+  /** Whether a cluster of this server can have numbered databases. An image is taken to. */
+  get hasClusterDatabases(): boolean {
+    const { program } = this;
+    return typeof program === 'string' || (program.flavor === 'valkey' && Number.parseInt(program.version) >= 9);
   }
 
   /** What a client needs besides addresses. */

@@ -92,14 +92,18 @@ export class Migration implements SlotMove {
     const { password } = this.#context;
     const login = password === undefined ? [] : ['AUTH', password];
     let moved = 0;
-    while (moved < limit) {
-      const batch = Math.min(limit - moved, KEYS_PER_BATCH);
-      const keys = await from.callForBuffers('CLUSTER', 'GETKEYSINSLOT', this.slot, batch);
-      if (keys.length === 0) break;
-      await this.#context.inTurn(async () => {
-        await from.call('MIGRATE', to.host, to.port, '', 0, MIGRATE_TIMEOUT_MS, ...login, 'KEYS', ...keys);
-      });
-      moved += keys.length;
+    // A slot spans all databases, but its keys are listed and moved in one at a time.
+    for (const name of Object.keys(await from.info('keyspace'))) {
+      const db = Number(name.slice('db'.length));
+      while (moved < limit) {
+        const batch = Math.min(limit - moved, KEYS_PER_BATCH);
+        const keys = (await from.callIn(db, 'CLUSTER', 'GETKEYSINSLOT', this.slot, batch)) as Buffer[];
+        if (keys.length === 0) break;
+        await this.#context.inTurn(async () => {
+          await from.callIn(db, 'MIGRATE', to.host, to.port, '', db, MIGRATE_TIMEOUT_MS, ...login, 'KEYS', ...keys);
+        });
+        moved += keys.length;
+      }
     }
     return moved;
   }

@@ -1,6 +1,7 @@
 import { describe, it } from 'vitest';
 import { startCluster, type ClusterDeployment, type TestNode } from 'slotwise/testing';
 import { createCertificates } from '../support/certificates.js';
+import { serverIs } from '../support/deployments.js';
 
 const ports = (nodes: readonly TestNode[]) => nodes.map((node) => node.port);
 
@@ -61,6 +62,27 @@ describe.concurrent('startCluster', () => {
     await expect(cluster.failover()).rejects.toThrow('needs a running primary and a running replica');
     await owner.kill();
     expect(await cluster.ownerOf('b')).toBe(owner);
+  });
+
+  it.runIf(serverIs({ valkey: '9.0' }))('moves the keys of every database', async ({ expect }) => {
+    await using cluster = await startCluster({ shards: 2, databases: 4 });
+    const callIn = async (node: TestNode, database: number, ...args: string[]) =>
+      (await Promise.all([node.call('SELECT', database), node.call(...args), node.call('SELECT', 0)]))[1];
+    const owner = await cluster.ownerOf('b');
+    for (const database of [0, 1, 3]) await callIn(owner, database, 'SET', 'b', `in ${database}`);
+    await expect(owner.call('SELECT', 4)).rejects.toThrow('out of range');
+
+    const move = await cluster.beginMove('b');
+    expect(await move.moveKeys(2)).toBe(2);
+    await move.finish();
+    const held = await Promise.all([0, 1, 2, 3].map((database) => callIn(move.to, database, 'GET', 'b')));
+    expect(held).toEqual(['in 0', 'in 1', null, 'in 3']);
+    expect(await owner.info('keyspace')).toEqual({});
+    expect(await owner.call('CLIENT', 'INFO')).toContain(' db=0 ');
+  });
+
+  it.skipIf(serverIs({ valkey: '9.0' }))('says which server has numbered databases', async ({ expect }) => {
+    await expect(startCluster({ databases: 2 })).rejects.toThrow('only from Valkey 9 on');
   });
 
   it('grows and shrinks without losing a key', async ({ expect }) => {

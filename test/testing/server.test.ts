@@ -1,8 +1,8 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { describe, it, vi } from 'vitest';
 import { findServer, startCluster, startSentinel, startServer } from 'slotwise/testing';
 
@@ -21,6 +21,19 @@ describe.concurrent('startServer', () => {
     expect(() => process.kill(node.pid, 0)).toThrow('ESRCH');
     expect(existsSync(node.dir)).toBe(false);
     await expect(node.restart()).rejects.toThrow('has been stopped');
+  });
+
+  it('hands modules to the server, and says why one did not load', async ({ expect }) => {
+    await using server = await startServer();
+    const path = join(server.node.dir, 'no "module".so');
+    await expect(startServer({ modules: [path] })).rejects.toThrow(`modules: there is no file at ${path}`);
+    await expect(startServer({ modules: path })).rejects.toThrow('modules must be a list');
+    writeFileSync(path, 'text', { mode: 0o755 });
+    const refused = startServer({ modules: [{ path: relative('.', path), args: ['a b', 1] }] });
+    await expect(refused).rejects.toMatchObject({
+      code: 'START_FAILED',
+      message: expect.stringContaining(`Module ${path} failed to load`),
+    });
   });
 
   it('freezes, resumes, kills and restarts a node', async ({ expect }) => {
