@@ -17,6 +17,12 @@ export interface BitRangeOptions {
 
 const withUnit = optionTable<BitRangeOptions>({ unit: bare });
 
+/**
+ * How `bitop` combines values. The last four need Redis 8.2, and keep the bits that are in the first value and no other
+ * (`DIFF`), in another but not the first (`DIFF1`), in the first and another (`ANDOR`), or in exactly one (`ONE`).
+ */
+export type BitOperation = 'AND' | 'OR' | 'XOR' | 'NOT' | 'DIFF' | 'DIFF1' | 'ANDOR' | 'ONE';
+
 /** An integer inside a string value. */
 export interface BitField {
   /** Signed or unsigned, and the width in bits: up to `'i64'` and `'u63'`. */
@@ -70,7 +76,7 @@ export abstract class BitmapCommands<S extends Surface> extends CommandGroup<S> 
   }
 
   /** Combines values bit by bit into `destination`, and returns its length in bytes. */
-  bitop(operation: 'AND' | 'OR' | 'XOR' | 'NOT', destination: Key, keys: OneOrMore<Key>): Result<S, S['integer']> {
+  bitop(operation: BitOperation, destination: Key, keys: OneOrMore<Key>): Result<S, S['integer']> {
     return this.send('BITOP', withEach([operation, destination], keys));
   }
 

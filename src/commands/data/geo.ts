@@ -45,6 +45,11 @@ export type GeoShape =
   | { radius: number; unit: GeoUnit; width?: undefined; height?: undefined }
   | { width: number; height: number; unit: GeoUnit; radius?: undefined };
 
+/** An area given by its corners, in order. Distances are in meters from its center. Needs Valkey 9. */
+export interface GeoPolygon {
+  polygon: readonly GeoPosition[];
+}
+
 /** Options of `geoadd`. */
 export type GeoAddOptions = AtMostOne<{
   /** Only add new members. */
@@ -146,8 +151,34 @@ function withArea(args: Arguments, from: GeoOrigin, by: GeoShape): Arguments {
   const { radius, width, height, unit } = by ?? {};
   if (radius !== undefined && width === undefined && height === undefined) args.push('BYRADIUS', radius, unit);
   else if (radius === undefined && width !== undefined && height !== undefined) args.push('BYBOX', width, height, unit);
-  else return [new Refused('the area must be either { radius, unit } or { width, height, unit }')];
+  else
+    return [
+      new Refused('the area must be either { radius, unit } or { width, height, unit }; a { polygon } has no center'),
+    ];
   return args;
+}
+
+function withPolygon(args: Arguments, { polygon }: GeoPolygon): Arguments {
+  if (!Array.isArray(polygon) || polygon.length < 3)
+    return [new Refused('a polygon is a list of at least 3 positions')];
+  args.push('BYPOLYGON', polygon.length);
+  return withObjects<GeoPosition>(args, polygon, '{ longitude, latitude }', (corners, { longitude, latitude }) => {
+    corners.push(longitude, latitude);
+  });
+}
+
+/** The arguments and the options of a search. A polygon stands for both the center and the shape. */
+function searchOf<Options>(
+  args: Arguments,
+  from: GeoOrigin | GeoPolygon,
+  by: GeoShape | Options | undefined,
+  options: Options | undefined,
+): [Arguments, Options | undefined] {
+  if (!Object.hasOwn(Object(from), 'polygon')) return [withArea(args, from as GeoOrigin, by as GeoShape), options];
+  if (options === undefined && Object.keys(from).length === 1) {
+    return [withPolygon(args, from as GeoPolygon), by as Options | undefined];
+  }
+  return [[new Refused('{ polygon } takes the place of both the center and the area')], undefined];
 }
 
 function position(reply: Reply | undefined): GeoPosition {
@@ -193,16 +224,36 @@ export abstract class GeoCommands<S extends Surface> extends CommandGroup<S> {
     return this.send('GEOPOS', withEach([key], members), read.listOf(read.nullable(position)));
   }
 
+  /** Finds the members in a polygon. Needs Valkey 9. */
+  geosearch<Options extends GeoSearchOptions = {}>(
+    key: Key,
+    area: GeoPolygon,
+    options?: GivenGeoOptions<Options>,
+  ): Result<S, GeoReply<S['text'], Options>>;
   /** Finds the members in a circle or a box. */
   geosearch<Options extends GeoSearchOptions = {}>(
     key: Key,
     from: GeoOrigin,
     by: GeoShape,
     options?: GivenGeoOptions<Options>,
-  ): Result<S, GeoReply<S['text'], Options>> {
-    return this.send('GEOSEARCH', withSearchOptions(withArea([key], from, by), options), matchesFor(options));
+  ): Result<S, GeoReply<S['text'], Options>>;
+  geosearch(
+    key: Key,
+    from: GeoOrigin | GeoPolygon,
+    by?: GeoShape | GeoSearchOptions,
+    last?: GeoSearchOptions,
+  ): unknown {
+    const [args, options] = searchOf<GeoSearchOptions>([key], from, by, last);
+    return this.send('GEOSEARCH', withSearchOptions(args, options), matchesFor(options));
   }
 
+  /** Saves the members in a polygon as a sorted set, and returns its size. Needs Valkey 9. */
+  geosearchstore(
+    destination: Key,
+    source: Key,
+    area: GeoPolygon,
+    options?: GeoSearchStoreOptions,
+  ): Result<S, S['integer']>;
   /** Saves the result of `geosearch` as a sorted set, and returns its size. */
   geosearchstore(
     destination: Key,
@@ -210,8 +261,16 @@ export abstract class GeoCommands<S extends Surface> extends CommandGroup<S> {
     from: GeoOrigin,
     by: GeoShape,
     options?: GeoSearchStoreOptions,
-  ): Result<S, S['integer']> {
-    return this.send('GEOSEARCHSTORE', withStoreOptions(withArea([destination, source], from, by), options));
+  ): Result<S, S['integer']>;
+  geosearchstore(
+    destination: Key,
+    source: Key,
+    from: GeoOrigin | GeoPolygon,
+    by?: GeoShape | GeoSearchStoreOptions,
+    last?: GeoSearchStoreOptions,
+  ): unknown {
+    const [args, options] = searchOf<GeoSearchStoreOptions>([destination, source], from, by, last);
+    return this.send('GEOSEARCHSTORE', withStoreOptions(args, options));
   }
 
   /** Saves the members near a position and counts them. The older form of `geosearchstore`. */

@@ -44,6 +44,12 @@ export type HSetExOptions = AtMostOne<{
   /** Only if all of the fields exist. */
   fxx: boolean;
 }> &
+  AtMostOne<{
+    /** Only if the key does not exist. Needs Valkey 9.1. */
+    nx: boolean;
+    /** Only if the key exists. Needs Valkey 9.1. */
+    xx: boolean;
+  }> &
   WriteExpiry;
 
 /** Options of `hrandfield`. */
@@ -60,7 +66,8 @@ export interface HScanOptions extends ScanStepOptions {
 
 const withCondition = optionTable<HExpireOptions>(conditionWriters, ['nx', 'xx', 'gt', 'lt']);
 const withSetExOptions = optionTable<HSetExOptions>(
-  { fnx: flag('FNX'), fxx: flag('FXX'), ...expiryWriters, keepTtl: flag('KEEPTTL') },
+  { nx: flag('NX'), xx: flag('XX'), fnx: flag('FNX'), fxx: flag('FXX'), ...expiryWriters, keepTtl: flag('KEEPTTL') },
+  ['nx', 'xx'],
   ['fnx', 'fxx'],
   [...expiryNames, 'keepTtl'],
 );
@@ -193,23 +200,23 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     return this.send('HSCAN', withScanOptions([key, cursor], options), options?.noValues ? fieldStep : entryStep);
   }
 
-  /** Reads fields and deletes them. Needs Redis 8. */
+  /** Reads fields and deletes them. Needs Redis 8 or Valkey 9.1. */
   hgetdel(key: Key, fields: OneOrMore<Argument>): Result<S, (S['text'] | null)[]> {
     return this.send('HGETDEL', withFields([key], fields));
   }
 
-  /** Reads fields and changes their expiry. Needs Redis 8. */
+  /** Reads fields and changes their expiry. Needs Redis 8 or Valkey 9. */
   hgetex(key: Key, fields: OneOrMore<Argument>, options?: GetExOptions): Result<S, (S['text'] | null)[]> {
     return this.send('HGETEX', withFields(withGetExOptions([key], options), fields));
   }
 
-  /** Stores fields with an expiry, all or none; 1 if it stored them. Needs Redis 8. */
+  /** Stores fields with an expiry, all or none; 1 if it stored them. Needs Redis 8 or Valkey 9. */
   hsetex<T>(key: Key, fields: PairsOf<T>, options?: HSetExOptions): Result<S, S['integer']> {
     const pairs = withPairs([], fields);
     return this.send('HSETEX', withSetExOptions([key], options).concat('FIELDS', pairs.length / 2, pairs));
   }
 
-  /** Makes fields expire after some seconds. Each gives 1 set, 0 not set, 2 deleted or -2 missing. Needs Redis 7.4. */
+  /** Makes fields expire after some seconds. Each: 1 set, 0 not set, 2 deleted, -2 missing. Redis 7.4, Valkey 9. */
   hexpire(
     key: Key,
     seconds: Duration,
@@ -222,7 +229,7 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     );
   }
 
-  /** Makes fields expire after some milliseconds, with the results of `hexpire`. Needs Redis 7.4. */
+  /** Makes fields expire after some milliseconds, with the results of `hexpire`. Redis 7.4, Valkey 9. */
   hpexpire(
     key: Key,
     milliseconds: Duration,
@@ -233,7 +240,7 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     return this.send('HPEXPIRE', withFields(args, fields));
   }
 
-  /** Makes fields expire at a Unix time in seconds, with the results of `hexpire`. Needs Redis 7.4. */
+  /** Makes fields expire at a Unix time in seconds, with the results of `hexpire`. Redis 7.4, Valkey 9. */
   hexpireat(
     key: Key,
     unixSeconds: number | bigint,
@@ -246,7 +253,7 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     );
   }
 
-  /** Makes fields expire at a Unix time in milliseconds, with the results of `hexpire`. Needs Redis 7.4. */
+  /** Makes fields expire at a Unix time in milliseconds, with the results of `hexpire`. Redis 7.4, Valkey 9. */
   hpexpireat(
     key: Key,
     unixMilliseconds: number | bigint,
@@ -259,27 +266,27 @@ export abstract class HashCommands<S extends Surface> extends CommandGroup<S> {
     );
   }
 
-  /** Gives the seconds that each field has left: -1 without an expiry, -2 without a field. Needs Redis 7.4. */
+  /** Gives the seconds that each field has left: -1 without an expiry, -2 without a field. Redis 7.4, Valkey 9. */
   httl(key: Key, fields: OneOrMore<Argument>): Result<S, S['integer'][]> {
     return this.send('HTTL', withFields([key], fields));
   }
 
-  /** Gives the milliseconds that each field has left, or -1 or -2 as `httl` does. Needs Redis 7.4. */
+  /** Gives the milliseconds that each field has left, or -1 or -2 as `httl` does. Redis 7.4, Valkey 9. */
   hpttl(key: Key, fields: OneOrMore<Argument>): Result<S, S['integer'][]> {
     return this.send('HPTTL', withFields([key], fields));
   }
 
-  /** Gives each field's expiry as Unix seconds, or -1 or -2 as `httl` does. Needs Redis 7.4. */
+  /** Gives each field's expiry as Unix seconds, or -1 or -2 as `httl` does. Redis 7.4, Valkey 9. */
   hexpiretime(key: Key, fields: OneOrMore<Argument>): Result<S, S['integer'][]> {
     return this.send('HEXPIRETIME', withFields([key], fields));
   }
 
-  /** Gives each field's expiry as Unix milliseconds, or -1 or -2 as `httl` does. Needs Redis 7.4. */
+  /** Gives each field's expiry as Unix milliseconds, or -1 or -2 as `httl` does. Redis 7.4, Valkey 9. */
   hpexpiretime(key: Key, fields: OneOrMore<Argument>): Result<S, S['integer'][]> {
     return this.send('HPEXPIRETIME', withFields([key], fields));
   }
 
-  /** Removes the expiry of fields. Each gives 1 removed, -1 had none or -2 missing. Needs Redis 7.4. */
+  /** Removes the expiry of fields. Each gives 1 removed, -1 had none or -2 missing. Redis 7.4, Valkey 9. */
   hpersist(key: Key, fields: OneOrMore<Argument>): Result<S, S['integer'][]> {
     return this.send('HPERSIST', withFields([key], fields));
   }

@@ -41,7 +41,16 @@ export interface KeyScanOptions extends ScanStepOptions {
   type?: KeyType | undefined;
 }
 
-const withScanOptions = optionTable<KeyScanOptions>({ ...scanWriters, type: valued('TYPE') });
+const keyScanWriters = { ...scanWriters, type: valued('TYPE') };
+const withScanOptions = optionTable<KeyScanOptions>(keyScanWriters);
+
+/** Options of `clusterscan`. */
+export interface ClusterScanOptions extends KeyScanOptions {
+  /** Only the keys of this slot. */
+  slot?: number | undefined;
+}
+
+const withClusterScanOptions = optionTable<ClusterScanOptions>({ ...keyScanWriters, slot: valued('SLOT') });
 
 /** Options of `copy`. */
 export interface CopyOptions {
@@ -261,6 +270,11 @@ export abstract class KeyCommands<S extends Surface> extends CommandGroup<S> {
   /** Takes one step through one node's keys. `scanKeys` walks a whole deployment. */
   scan(cursor: Cursor, options?: KeyScanOptions): Result<S, { cursor: string; keys: S['text'][] }> {
     return this.send('SCAN', withScanOptions([cursor], options), keyStep);
+  }
+
+  /** Takes one step through a whole cluster's keys, with a cursor that outlasts moves of slots. Needs Valkey 9.1. */
+  clusterscan(cursor: Cursor, options?: ClusterScanOptions): Result<S, { cursor: string; keys: S['text'][] }> {
+    return this.send('CLUSTERSCAN', withClusterScanOptions([cursor], options), keyStep);
   }
 
   /** Picks any key, or null if there is none. */

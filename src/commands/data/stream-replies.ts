@@ -12,6 +12,10 @@ export interface StreamEntry<Text = string> {
 export interface GroupEntry<Text = string> {
   id: string;
   fields: Record<string, Text> | null;
+  /** Under `claim`: milliseconds since its last delivery; 0 for a new entry. */
+  idle?: number;
+  /** Under `claim`: how often it was delivered before; 0 for a new entry. */
+  deliveryCount?: number;
 }
 
 /** The entries that a read found in one stream. */
@@ -56,6 +60,18 @@ export interface StreamStats {
   /** All entries ever added, deleted ones too. */
   entriesAdded: number;
   recordedFirstEntryId: string;
+  /** Seconds for which the id of an `idmp` message is remembered. This and the rest need Redis 8.6. */
+  idmpDuration?: number;
+  /** How many ids are remembered for each producer. */
+  idmpMaxSize?: number;
+  /** Producers that are remembered now. */
+  pidsTracked?: number;
+  /** Ids of messages that are remembered now. */
+  iidsTracked?: number;
+  /** All entries ever added with such an id. */
+  iidsAdded?: number;
+  /** All repeats ever left out. */
+  iidsDuplicates?: number;
 }
 
 /** The reply of `xinfoStream`. */
@@ -130,8 +146,9 @@ function numberOrNull(reply: Reply | undefined): number | null {
 }
 
 function entry(reply: Reply | undefined): GroupEntry<Reply> {
-  const [id, fields] = read.list(reply);
-  return { id: read.text(id), fields: fields === null ? null : read.record(fields) };
+  const [id, fields, idle, deliveries] = read.list(reply);
+  const found = { id: read.text(id), fields: fields === null ? null : read.record(fields) };
+  return idle === undefined ? found : { ...found, idle: read.number(idle), deliveryCount: read.number(deliveries) };
 }
 
 /** A range with a count of 0 arrives as null. */
@@ -184,6 +201,14 @@ function streamStats(info: Record<string, Reply>): StreamStats {
     maxDeletedEntryId: read.text(info['max-deleted-entry-id']),
     entriesAdded: read.number(info['entries-added']),
     recordedFirstEntryId: read.text(info['recorded-first-entry-id']),
+    ...('idmp-duration' in info && {
+      idmpDuration: read.number(info['idmp-duration']),
+      idmpMaxSize: read.number(info['idmp-maxsize']),
+      pidsTracked: read.number(info['pids-tracked']),
+      iidsTracked: read.number(info['iids-tracked']),
+      iidsAdded: read.number(info['iids-added']),
+      iidsDuplicates: read.number(info['iids-duplicates']),
+    }),
   };
 }
 

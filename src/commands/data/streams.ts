@@ -1,31 +1,40 @@
 import type { Duration } from '../../config/duration.js';
 import type { Argument } from '../../protocol/reply.js';
-import {
-  type AtMostOne,
-  flag,
-  inUnit,
-  needing,
-  optionTable,
-  type OptionWriter,
-  type Pairs,
-  type PairsOf,
-  timed,
-  valued,
-  withEach,
-  withOptional,
-  withPairs,
-} from '../arguments.js';
-import {
-  type Arguments,
-  CommandGroup,
-  type Key,
-  type OneOrMore,
-  Refused,
-  type Result,
-  type Surface,
-} from '../group.js';
+import { inUnit, type Pairs, type PairsOf, withEach, withOptional, withPairs } from '../arguments.js';
+import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
 import { type CountOptions, withCountOptions } from './shared-options.js';
+import {
+  type ReferenceOptions,
+  type StreamId,
+  withAddOptions,
+  withAutoClaimOptions,
+  withClaimOptions,
+  withConfigOptions,
+  withGroupCreateOptions,
+  withGroupSetIdOptions,
+  withIds,
+  withInfoOptions,
+  withPendingOptions,
+  withReadGroupOptions,
+  withReadOptions,
+  withReferenceOptions,
+  withSetIdOptions,
+  withStreams,
+  withTrimOptions,
+  type XAddOptions,
+  type XAutoClaimOptions,
+  type XCfgSetOptions,
+  type XClaimOptions,
+  type XGroupCreateOptions,
+  type XGroupSetIdOptions,
+  type XInfoStreamOptions,
+  type XPendingOptions,
+  type XReadGroupOptions,
+  type XReadOptions,
+  type XSetIdOptions,
+  type XTrimOptions,
+} from './stream-options.js';
 import * as replies from './stream-replies.js';
 import type {
   AutoClaimStep,
@@ -39,165 +48,6 @@ import type {
   StreamInfo,
   StreamRead,
 } from './stream-replies.js';
-
-/** An entry's id such as `'1700000000000-0'`, its time alone, or a sign that the command knows, such as `'$'`. */
-export type StreamId = string | number;
-
-/** How a stream is trimmed. */
-export type TrimOptions = AtMostOne<{
-  /** Keep this many of the newest entries. */
-  maxLen: number;
-  /** Keep the entries from this id on. */
-  minId: StreamId;
-}> & {
-  /** Drop only whole blocks of entries, which is faster and may keep a few more. */
-  approximate?: boolean | undefined;
-  /** With `approximate`: drop at most this many entries. */
-  limit?: number | undefined;
-};
-
-/** Options of `xtrim`, which needs `maxLen` or `minId`. */
-export type XTrimOptions = TrimOptions & ({ maxLen: number } | { minId: StreamId });
-
-/** Options of `xadd`. */
-export type XAddOptions = TrimOptions & {
-  /** Add nothing, and give null, if the stream does not exist. */
-  noMkStream?: boolean | undefined;
-};
-
-/** Options of `xread`. */
-export interface XReadOptions {
-  /** At most this many entries from each stream. */
-  count?: number | undefined;
-  /** Wait this many milliseconds for an entry; 0 for ever. */
-  block?: Duration | undefined;
-}
-
-/** Options of `xreadgroup`. */
-export interface XReadGroupOptions extends XReadOptions {
-  /** Count the entries as acknowledged at once. */
-  noAck?: boolean | undefined;
-}
-
-/** Options of `xsetid`. */
-export interface XSetIdOptions {
-  /** How many entries the stream has ever had. */
-  entriesAdded?: number | undefined;
-  /** The highest id that was ever deleted. */
-  maxDeletedId?: StreamId | undefined;
-}
-
-/** Options of `xgroupSetid`. */
-export interface XGroupSetIdOptions {
-  /** How many entries the group has read, from which its lag follows. */
-  entriesRead?: number | undefined;
-}
-
-/** Options of `xgroupCreate`. */
-export interface XGroupCreateOptions extends XGroupSetIdOptions {
-  /** Create an empty stream if there is none. */
-  mkStream?: boolean | undefined;
-}
-
-/** Options of `xpending` with a range. */
-export interface XPendingOptions {
-  /** Only entries delivered at least this many milliseconds ago. */
-  idle?: Duration | undefined;
-  /** Only this consumer's entries. */
-  consumer?: string | undefined;
-}
-
-/** Options of `xclaim`. */
-export type XClaimOptions = AtMostOne<{
-  /** Count the entries as delivered this many milliseconds ago. */
-  idle: Duration;
-  /** Count the entries as delivered at this Unix time, in milliseconds. */
-  time: number;
-}> & {
-  /** Set the entries' delivery count. */
-  retryCount?: number | undefined;
-  /** Also claim entries that are not pending. */
-  force?: boolean | undefined;
-  /** Give only ids, and leave the delivery counts alone. */
-  justId?: boolean | undefined;
-  /** Move the group's last delivered id up to this one. */
-  lastId?: StreamId | undefined;
-};
-
-/** Options of `xautoclaim`. */
-export interface XAutoClaimOptions {
-  /** At most this many entries. Default 100. */
-  count?: number | undefined;
-  /** Give only ids, and leave the delivery counts alone. */
-  justId?: boolean | undefined;
-}
-
-/** Options of `xinfoStream`. */
-export interface XInfoStreamOptions {
-  /** List the entries, groups, consumers and pending entries too. */
-  full?: boolean | undefined;
-  /** With `full`: at most this many entries in each list; 0 for all. Default 10. */
-  count?: number | undefined;
-}
-
-function threshold(word: string): OptionWriter {
-  return (args, given, _name, all) => {
-    args.push(word, all.approximate === true ? '~' : '=', given as Argument);
-  };
-}
-
-const trimWriters = {
-  maxLen: threshold('MAXLEN'),
-  minId: threshold('MINID'),
-  // Its sign goes inside the threshold, so nothing is left to write but a refusal.
-  approximate: needing(['maxLen', 'minId'], (args, given, name) => {
-    if (given !== true) args.push(new Refused(`option "${name}" must be true or false`));
-  }),
-  limit: needing(['approximate'], valued('LIMIT')),
-};
-const readWriters = { count: valued('COUNT'), block: timed('BLOCK', 'milliseconds') };
-const entriesRead = valued('ENTRIESREAD');
-
-const withTrimOptions = optionTable<TrimOptions>(trimWriters, ['maxLen', 'minId']);
-const withAddOptions = optionTable<XAddOptions>({ noMkStream: flag('NOMKSTREAM'), ...trimWriters }, [
-  'maxLen',
-  'minId',
-]);
-const withReadOptions = optionTable<XReadOptions>(readWriters);
-const withReadGroupOptions = optionTable<XReadGroupOptions>({ ...readWriters, noAck: flag('NOACK') });
-const withSetIdOptions = optionTable<XSetIdOptions>({
-  entriesAdded: valued('ENTRIESADDED'),
-  maxDeletedId: valued('MAXDELETEDID'),
-});
-const withGroupSetIdOptions = optionTable<XGroupSetIdOptions>({ entriesRead });
-const withGroupCreateOptions = optionTable<XGroupCreateOptions>({ mkStream: flag('MKSTREAM'), entriesRead });
-const withClaimOptions = optionTable<XClaimOptions>(
-  {
-    idle: timed('IDLE', 'milliseconds'),
-    time: valued('TIME'),
-    retryCount: valued('RETRYCOUNT'),
-    force: flag('FORCE'),
-    justId: flag('JUSTID'),
-    lastId: valued('LASTID'),
-  },
-  ['idle', 'time'],
-);
-const withAutoClaimOptions = optionTable<XAutoClaimOptions>({ count: valued('COUNT'), justId: flag('JUSTID') });
-const withInfoOptions = optionTable<XInfoStreamOptions>({
-  full: flag('FULL'),
-  count: needing(['full'], valued('COUNT')),
-});
-// The consumer goes after the range, where `xpending` puts it.
-const withPendingOptions = optionTable<XPendingOptions>({ idle: timed('IDLE', 'milliseconds'), consumer: () => {} });
-
-/** Appends all the keys, and then all their ids. */
-function withStreams(args: Arguments, streams: Pairs<Key>): Arguments {
-  const pairs = withPairs([], streams);
-  args.push('STREAMS');
-  for (let i = 0; i < pairs.length; i += 2) args.push(pairs[i]!);
-  for (let i = 1; i < pairs.length; i += 2) args.push(pairs[i]!);
-  return args;
-}
 
 const idOrNull = read.nullable(read.text);
 
@@ -243,6 +93,11 @@ export abstract class StreamCommands<S extends Surface> extends CommandGroup<S> 
     return this.send('XDEL', withEach([key], ids));
   }
 
+  /** Deletes entries. Each gives 1 deleted, -1 missing, or 2 if `acked` kept it. Needs Redis 8.2. */
+  xdelex(key: Key, ids: OneOrMore<StreamId>, options?: ReferenceOptions): Result<S, S['integer'][]> {
+    return this.send('XDELEX', withIds(withReferenceOptions([key], options), ids));
+  }
+
   /** Drops a stream's oldest entries and counts them. */
   xtrim(key: Key, options: XTrimOptions): Result<S, S['integer']> {
     return this.send('XTRIM', withTrimOptions([key], options));
@@ -251,6 +106,16 @@ export abstract class StreamCommands<S extends Surface> extends CommandGroup<S> 
   /** Sets the id that new entries must exceed. */
   xsetid(key: Key, lastId: StreamId, options?: XSetIdOptions): Result<S, 'OK'> {
     return this.send('XSETID', withSetIdOptions([key, lastId], options));
+  }
+
+  /** Sets how many ids of `idmp` messages a stream remembers, and how long. A change forgets them. Needs Redis 8.6. */
+  xcfgset(key: Key, options: XCfgSetOptions): Result<S, 'OK'> {
+    return this.send('XCFGSET', withConfigOptions([key], options));
+  }
+
+  /** Records that an existing entry is a producer's message, as `idmp` would have. Needs Redis 8.6. */
+  xidmprecord(key: Key, producerId: Argument, messageId: Argument, id: StreamId): Result<S, 'OK'> {
+    return this.send('XIDMPRECORD', [key, producerId, messageId, id]);
   }
 
   /** Creates a group that reads what follows `id`: `'0'` for everything, `'$'` for new entries. */
@@ -292,6 +157,11 @@ export abstract class StreamCommands<S extends Surface> extends CommandGroup<S> 
   /** Marks entries as handled, and counts those that were pending. */
   xack(key: Key, group: string, ids: OneOrMore<StreamId>): Result<S, S['integer']> {
     return this.send('XACK', withEach([key, group], ids));
+  }
+
+  /** Marks entries as handled and deletes them. Each gives 1 deleted, -1 not pending, or 2 kept. Needs Redis 8.2. */
+  xackdel(key: Key, group: string, ids: OneOrMore<StreamId>, options?: ReferenceOptions): Result<S, S['integer'][]> {
+    return this.send('XACKDEL', withIds(withReferenceOptions([key, group], options), ids));
   }
 
   /** Sums up what a group has delivered and not had acknowledged. */

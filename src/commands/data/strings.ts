@@ -11,19 +11,28 @@ import {
   withEach,
   withPairs,
 } from '../arguments.js';
-import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
+import {
+  type Arguments,
+  CommandGroup,
+  type Key,
+  type OneOrMore,
+  Refused,
+  type Result,
+  type Surface,
+} from '../group.js';
 import * as read from '../readers.js';
+import { comparisonNames, comparisonWriters, type ValueConditions } from './comparisons.js';
 import { expiryNames, expiryWriters, type GetExOptions, withGetExOptions, type WriteExpiry } from './shared-options.js';
 
 /** Options of `set`. */
-export type SetOptions = AtMostOne<{
-  /** Only if the key does not exist. */
-  nx: boolean;
-  /** Only if the key exists. */
-  xx: boolean;
-  /** Only if the key holds this value. Needs Valkey 8.1. */
-  ifEq: Argument;
-}> &
+export type SetOptions = AtMostOne<
+  {
+    /** Only if the key does not exist. */
+    nx: boolean;
+    /** Only if the key exists. */
+    xx: boolean;
+  } & ValueConditions
+> &
   WriteExpiry & {
     /** Return the value that was there before. */
     get?: boolean | undefined;
@@ -33,14 +42,41 @@ const withSetOptions = optionTable<SetOptions>(
   {
     nx: flag('NX'),
     xx: flag('XX'),
-    ifEq: valued('IFEQ'),
+    ...comparisonWriters,
     get: flag('GET'),
     ...expiryWriters,
     keepTtl: flag('KEEPTTL'),
   },
-  ['nx', 'xx', 'ifEq'],
+  ['nx', 'xx', ...comparisonNames],
   [...expiryNames, 'keepTtl'],
 );
+
+/** Options of `msetex`. */
+export type MSetExOptions = AtMostOne<{
+  /** Only if none of the keys exists. */
+  nx: boolean;
+  /** Only if all of the keys exist. */
+  xx: boolean;
+}> &
+  WriteExpiry;
+
+const withMSetExOptions = optionTable<MSetExOptions>(
+  { nx: flag('NX'), xx: flag('XX'), ...expiryWriters, keepTtl: flag('KEEPTTL') },
+  ['nx', 'xx'],
+  [...expiryNames, 'keepTtl'],
+);
+
+/** Options of `delex`. */
+export type DelExOptions = AtMostOne<ValueConditions>;
+
+const withComparison = optionTable<DelExOptions>(comparisonWriters, [...comparisonNames]);
+
+/** A condition that was dropped for lack of a value would delete the key whatever it holds. */
+function delExArguments(key: Key, options: DelExOptions | undefined): Arguments {
+  const args = withComparison([key], options);
+  const unset = args.length === 1 && args[0] === key ? Object.keys(options ?? {})[0] : undefined;
+  return unset === undefined ? args : [new Refused(`condition "${unset}" has no value`)];
+}
 
 /** Options of `lcs`. */
 export type LcsOptions = AtMostOne<{
@@ -115,6 +151,21 @@ export abstract class StringCommands<S extends Surface> extends CommandGroup<S> 
     return this.send('GETDEL', [key]);
   }
 
+  /** Deletes a key if its value meets the condition; 1 if it did so. Needs Redis 8.4. */
+  delex(key: Key, options?: DelExOptions): Result<S, S['integer']> {
+    return this.send('DELEX', delExArguments(key, options));
+  }
+
+  /** Deletes a key if it holds this value; 1 if it did so. Needs Valkey 9. */
+  delifeq(key: Key, value: Argument): Result<S, S['integer']> {
+    return this.send('DELIFEQ', [key, value]);
+  }
+
+  /** Hashes a key's value into 16 hexadecimal digits, for `ifDeq` and `ifDne`; null without a key. Needs Redis 8.4. */
+  digest(key: Key): Result<S, string | null> {
+    return this.send('DIGEST', [key], read.nullable(read.text));
+  }
+
   /** Reads a key's value and changes its expiry. */
   getex(key: Key, options?: GetExOptions): Result<S, S['text'] | null> {
     return this.send('GETEX', withGetExOptions([key], options));
@@ -153,6 +204,13 @@ export abstract class StringCommands<S extends Surface> extends CommandGroup<S> 
   /** Stores several values in one slot, or none if any of the keys exists; 1 if it stored them. */
   msetnx<T>(entries: PairsOf<T, Key>): Result<S, S['integer']> {
     return this.send('MSETNX', withPairs([], entries));
+  }
+
+  /** Stores several values with one expiry; 1 if it stored them. Needs Redis 8.4 or Valkey 9.1. */
+  msetex<T>(entries: PairsOf<T, Key>, options?: MSetExOptions): Result<S, S['integer']> {
+    const args = withPairs([], entries);
+    args.unshift(args.length / 2);
+    return this.send('MSETEX', withMSetExOptions(args, options));
   }
 
   /** Adds one to a counter and returns the new value. */

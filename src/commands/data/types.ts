@@ -1,10 +1,12 @@
 export type { AtMostOne, Pairs } from '../arguments.js';
-export type { BitField, BitFieldGet, BitFieldOperation, BitRangeOptions } from './bitmaps.js';
+export type { BitField, BitFieldGet, BitFieldOperation, BitOperation, BitRangeOptions } from './bitmaps.js';
+export type { ValueConditions } from './comparisons.js';
 export type {
   GeoAddOptions,
   GeoMatch,
   GeoMember,
   GeoOrigin,
+  GeoPolygon,
   GeoPosition,
   GeoRadiusStoreOptions,
   GeoSearchOptions,
@@ -15,6 +17,7 @@ export type {
 } from './geo.js';
 export type { HExpireOptions, HRandFieldOptions, HScanOptions, HSetExOptions, HashEntry } from './hashes.js';
 export type {
+  ClusterScanOptions,
   CopyOptions,
   ExpireOptions,
   FsyncCounts,
@@ -76,10 +79,12 @@ export type {
   StreamStats,
 } from './stream-replies.js';
 export type {
+  ReferenceOptions,
   StreamId,
   TrimOptions,
   XAddOptions,
   XAutoClaimOptions,
+  XCfgSetOptions,
   XClaimOptions,
   XGroupCreateOptions,
   XGroupSetIdOptions,
@@ -89,6 +94,15 @@ export type {
   XReadOptions,
   XSetIdOptions,
   XTrimOptions,
-} from './streams.js';
-export type { LcsMatch, LcsMatches, LcsOptions, SetOptions } from './strings.js';
-export type { RawVector, VAddOptions, VEmbOptions, VSimOptions, Vector, VectorSetInfo } from './vector-sets.js';
+} from './stream-options.js';
+export type { DelExOptions, LcsMatch, LcsMatches, LcsOptions, MSetExOptions, SetOptions } from './strings.js';
+export type {
+  RawVector,
+  VAddOptions,
+  VEmbOptions,
+  VSimOptions,
+  Vector,
+  VectorMatch,
+  VectorSetInfo,
+  WithAttribsOptions,
+} from './vector-sets.js';

@@ -1,5 +1,5 @@
 import { isBytes } from '../../config/checks.js';
-import type { Argument } from '../../protocol/reply.js';
+import type { Argument, Reply } from '../../protocol/reply.js';
 import { type AtMostOne, flag, optionTable, valued, withOptional } from '../arguments.js';
 import { type Arguments, CommandGroup, type Key, type Reader, Refused, type Result, type Surface } from '../group.js';
 import * as read from '../readers.js';
@@ -11,6 +11,7 @@ import {
   withScoresOption,
   type WithScoresOptions,
 } from './scores.js';
+import type { LexBound } from './sorted-set-ranges.js';
 
 /** A vector's components, or their bytes as little-endian 32-bit floats. */
 export type Vector = readonly number[] | Float32Array | Float64Array | Uint8Array;
@@ -52,6 +53,21 @@ export interface VSimOptions extends WithScoresOptions {
   truth?: boolean | undefined;
   /** Search on the server's main thread. */
   noThread?: boolean | undefined;
+}
+
+/** The option with which `vsim` gives each member as a `VectorMatch`. */
+export interface WithAttribsOptions {
+  /** Give each member's `attributes`. Needs Redis 8.2. */
+  withAttribs?: boolean | undefined;
+}
+
+/** A member that `vsim` found under `withAttribs`. */
+export interface VectorMatch<Text = string> {
+  member: Text;
+  /** Present under `withScores`. */
+  score?: number;
+  /** JSON text, or null if it has none. */
+  attributes: Text | null;
 }
 
 /** Options of `vemb`. */
@@ -100,8 +116,9 @@ const withAddOptions = optionTable<VAddOptions>(
   },
   ['noQuant', 'q8', 'bin'],
 );
-const withSimOptions = optionTable<VSimOptions>({
+const withSimOptions = optionTable<VSimOptions & WithAttribsOptions>({
   ...scoreWriters,
+  withAttribs: flag('WITHATTRIBS'),
   count: valued('COUNT'),
   epsilon: valued('EPSILON'),
   ef: valued('EF'),
@@ -144,6 +161,19 @@ const rawVector = read.nullable((reply): RawVector => {
   };
 });
 
+const matches: Reader<VectorMatch<Reply>[]> = (reply) =>
+  read.pairs(reply).map(([member, attributes]) => ({ member, attributes }));
+
+/** RESP3 puts a member's score and attributes in a list of their own, and RESP2 does not. */
+const scoredMatches: Reader<VectorMatch<Reply>[]> = (reply) => {
+  const items = read.list(reply).flatMap((item) => item);
+  return Array.from({ length: items.length / 3 }, (_, i) => ({
+    member: items[3 * i] as Reply,
+    score: read.number(items[3 * i + 1]),
+    attributes: items[3 * i + 2] as Reply,
+  }));
+};
+
 const scoredLinks = read.nullable(read.listOf(scoredMembers));
 
 const setInfo = read.nullable((reply): VectorSetInfo => {
@@ -170,28 +200,52 @@ export abstract class VectorSetCommands<S extends Surface> extends CommandGroup<
     return this.send('VADD', withAddOptions(args, options), zeroOrOne);
   }
 
+  /** Finds the members most like a vector or a member, with their scores and attributes. */
+  vsim(
+    key: Key,
+    query: Vector | { member: Argument },
+    options: VSimOptions & { withAttribs: true; withScores: true },
+  ): Result<S, Required<VectorMatch<S['text']>>[]>;
+  /** Finds the members most like a vector or a member, with their attributes. */
+  vsim(
+    key: Key,
+    query: Vector | { member: Argument },
+    options: VSimOptions & { withAttribs: true },
+  ): Result<S, VectorMatch<S['text']>[]>;
   /** Finds the members most like a vector or a member, with scores from 1 (the same) to 0 (opposite). */
   vsim(
     key: Key,
     query: Vector | { member: Argument },
-    options: VSimOptions & { withScores: true },
+    options: VSimOptions & { withScores: true; withAttribs?: false },
   ): Result<S, ScoredMember<S['text']>[]>;
   /** Finds the members most like a vector or a member, best first. */
   vsim(
     key: Key,
     query: Vector | { member: Argument },
-    options?: VSimOptions & { withScores?: false },
+    options?: VSimOptions & { withScores?: false; withAttribs?: false },
   ): Result<S, S['text'][]>;
   /** Finds the members most like a vector or a member. */
   vsim(
     key: Key,
     query: Vector | { member: Argument },
-    options?: VSimOptions,
+    options?: VSimOptions & { withAttribs?: false },
   ): Result<S, S['text'][] | ScoredMember<S['text']>[]>;
-  vsim(key: Key, query: Vector | { member: Argument }, options?: VSimOptions): unknown {
+  /** Finds the members most like a vector or a member, with or without their attributes. */
+  vsim(
+    key: Key,
+    query: Vector | { member: Argument },
+    options?: VSimOptions & WithAttribsOptions,
+  ): Result<S, S['text'][] | ScoredMember<S['text']>[] | VectorMatch<S['text']>[]>;
+  vsim(key: Key, query: Vector | { member: Argument }, options?: VSimOptions & WithAttribsOptions): unknown {
     const member = (query as { member?: Argument } | undefined)?.member;
     const args = member === undefined ? [key, 'FP32', toFloats(query as Vector)] : [key, 'ELE', member];
-    return this.send('VSIM', withSimOptions(args, options), membersFor(options));
+    const shape = options?.withAttribs ? (options.withScores ? scoredMatches : matches) : membersFor(options);
+    return this.send('VSIM', withSimOptions(args, options), shape);
+  }
+
+  /** Lists members in byte order, between bounds such as `'[a'`, `'(a'`, `'-'` and `'+'`. Needs Redis 8.4. */
+  vrange(key: Key, start: LexBound, end: LexBound, count?: number): Result<S, S['text'][]> {
+    return this.send('VRANGE', withOptional([key, start, end], count));
   }
 
   /** Removes a member; 1 if it was there. */

@@ -14,6 +14,8 @@ export interface AclPermissions {
   keys: string;
   /** Such as `&news`. */
   channels: string;
+  /** `alldbs`, or such as `db=0,1`. Valkey 9.1. */
+  databases?: string;
 }
 
 /** A user of the server. */
@@ -30,11 +32,11 @@ export interface AclUser extends AclPermissions {
 export interface AclLogEntry {
   /** How many like denials the entry stands for. */
   count: number;
-  /** `command`, `key`, `channel` or `auth`. */
+  /** Such as `command`, `key`, `channel` or `auth`, and on Valkey 9.1 `database`. */
   reason: string;
   /** `toplevel`, `multi`, `lua` or `module`. */
   context: string;
-  /** The command, key or channel. */
+  /** The command, key, channel or database. */
   object: string;
   username: string;
   ageSeconds: number;
@@ -47,7 +49,7 @@ export interface AclLogEntry {
   timestampLastUpdated?: number;
 }
 
-const PERMISSIONS = each(text, 'commands', 'keys', 'channels');
+const PERMISSIONS = each(text, 'commands', 'keys', 'channels', 'databases');
 const readUser = nullable(
   fieldsOf<AclUser>({ ...PERMISSIONS, flags: texts, passwords: texts, selectors: listOf(fieldsOf(PERMISSIONS)) }),
 );

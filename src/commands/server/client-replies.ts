@@ -18,6 +18,8 @@ export interface ClientInfo {
   idle: number;
   /** A letter for each flag, such as `b` for blocked; `N` for none. */
   flags: string;
+  /** A letter for each capability that it has declared: `r` for redirects. Valkey 8.1. */
+  capa?: string;
   db: number;
   /** Subscriptions to channels. */
   sub: number;
@@ -57,7 +59,7 @@ export interface ClientInfo {
 }
 
 const clientFields = fieldsOf<ClientInfo>({
-  ...each(text, 'addr', 'laddr', 'name', 'flags', 'events', 'cmd', 'user', 'libName', 'libVer'),
+  ...each(text, 'addr', 'laddr', 'name', 'flags', 'capa', 'events', 'cmd', 'user', 'libName', 'libVer'),
   ...each(figure, 'id', 'fd', 'age', 'idle', 'db', 'sub', 'psub', 'ssub', 'multi', 'watch', 'redir', 'resp'),
   ...each(figure, 'qbuf', 'qbufFree', 'argvMem', 'multiMem', 'rbs', 'rbp', 'obl', 'oll', 'omem', 'totMem'),
   ...each(figure, 'ioThread', 'totNetIn', 'totNetOut', 'totCmds'),

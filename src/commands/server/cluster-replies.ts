@@ -25,10 +25,14 @@ export interface ClusterShardNode {
   replicationOffset: number;
   /** `online`, `loading` or `fail`. */
   health: string;
+  /** Its `availability-zone` setting, if it has one. Valkey 9.1. */
+  availabilityZone?: string;
 }
 
 /** A primary and its replicas, with the slots that they serve. */
 export interface ClusterShard {
+  /** Valkey 9.1. */
+  id?: string;
   slots: ClusterSlotRange[];
   nodes: ClusterShardNode[];
 }
@@ -37,10 +41,11 @@ const readRange = placesOf<ClusterSlotRange>({ start: figure, end: figure });
 
 export const readShards: Reader<ClusterShard[]> = listOf(
   fieldsOf<ClusterShard>({
+    id: text,
     slots: (reply, context) => pairs(reply).map((range) => readRange(range, context)),
     nodes: listOf(
       fieldsOf<ClusterShardNode>({
-        ...each(text, 'id', 'endpoint', 'ip', 'hostname', 'health'),
+        ...each(text, 'id', 'endpoint', 'ip', 'hostname', 'health', 'availabilityZone'),
         ...each(figure, 'port', 'tlsPort', 'replicationOffset'),
         role: text as Reader<ClusterShardNode['role']>,
       }),
@@ -54,7 +59,7 @@ export interface ClusterSlotsNode {
   host: string | null;
   port: number;
   id: string;
-  /** Its other names, such as `hostname` or `ip`. */
+  /** Its other names, such as `hostname` or `ip`, and on Valkey 9.1 its `availability-zone`. */
   metadata: Record<string, string>;
 }
 
@@ -101,6 +106,8 @@ export const readLinks: Reader<ClusterLink[]> = listOf(
 export interface ClusterSlotStats {
   slot: number;
   keyCount: number;
+  /** Redis 8.4. */
+  memoryBytes?: number;
   cpuUsec?: number;
   networkBytesIn?: number;
   networkBytesOut?: number;

@@ -14,11 +14,21 @@ import {
   readSlots,
   readSlotStats,
 } from './cluster-replies.js';
-import { type Arguments, CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
+import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
 import { type ClusterInfo, readInfo } from './info-replies.js';
-import { withBoth } from './operator-arguments.js';
+import { type FlushOptions, withFlushOptions, withRanges } from './operator-arguments.js';
 import { listOf, text } from '../readers.js';
 import { figure, splitOnce } from './reports.js';
+import {
+  type MigrationJob,
+  type MigrationTask,
+  type MigrationTaskFilter,
+  readJobs,
+  readTasks,
+  type SlotTransfer,
+  taskArguments,
+  transferArguments,
+} from './slot-migrations.js';
 
 /** Options of `clusterFailover`. */
 export type ClusterFailoverOptions = AtMostOne<{
@@ -56,11 +66,14 @@ export type ClusterSlotQuery =
   | { slotsRange: ClusterSlotRange; orderBy?: undefined }
   | {
       slotsRange?: undefined;
-      orderBy: 'key-count' | 'cpu-usec' | 'network-bytes-in' | 'network-bytes-out';
+      /** `memory-bytes` needs Redis 8.4. */
+      orderBy: 'key-count' | 'memory-bytes' | 'cpu-usec' | 'network-bytes-in' | 'network-bytes-out';
       /** 16 unless told. */
       limit?: number | undefined;
       /** Start from the least. */
       asc?: boolean | undefined;
+      /** Start from the greatest. The default. */
+      desc?: boolean | undefined;
     };
 
 const withFailoverOptions = optionTable<ClusterFailoverOptions>({ force: flag('FORCE'), takeover: flag('TAKEOVER') }, [
@@ -80,19 +93,15 @@ const withSlotState = optionTable<ClusterSlotState>(
 );
 const withSlotQuery = optionTable<ClusterSlotQuery>(
   {
-    slotsRange: (args, given) => args.push('SLOTSRANGE', ...rangeArguments(given as ClusterSlotRange)),
+    slotsRange: (args, given) => args.push(...withRanges(['SLOTSRANGE'], given as ClusterSlotRange)),
     orderBy: valued('ORDERBY'),
     limit: valued('LIMIT'),
     asc: flag('ASC'),
+    desc: flag('DESC'),
   },
   ['slotsRange', 'orderBy'],
+  ['asc', 'desc'],
 );
-
-function rangeArguments(ranges: OneOrMore<ClusterSlotRange>): Arguments {
-  const args: Arguments = [];
-  for (const range of [ranges].flat()) withBoth(args, range, 'start', 'end');
-  return args;
-}
 
 function readEpoch(reply: Reply): { bumped: boolean; epoch: number } {
   const [status, epoch] = splitOnce(text(reply), ' ');
@@ -156,7 +165,7 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
     return this.send('CLUSTER GETKEYSINSLOT', [slot, count]);
   }
 
-  /** Reports the load on a node's own slots. Valkey 8. */
+  /** Reports the load on a node's own slots. Redis 8.2, Valkey 8. */
   clusterSlotStats(query: ClusterSlotQuery): Result<S, ClusterSlotStats[]> {
     return this.send('CLUSTER SLOT-STATS', withSlotQuery([], query), readSlotStats);
   }
@@ -173,7 +182,7 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
 
   /** Has a node claim ranges of slots that have no owner. */
   clusterAddslotsrange(ranges: OneOrMore<ClusterSlotRange>): Result<S, 'OK'> {
-    return this.send('CLUSTER ADDSLOTSRANGE', rangeArguments(ranges));
+    return this.send('CLUSTER ADDSLOTSRANGE', withRanges([], ranges));
   }
 
   /** Has a node forget who owns these slots. */
@@ -183,12 +192,52 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
 
   /** Has a node forget who owns these ranges of slots. */
   clusterDelslotsrange(ranges: OneOrMore<ClusterSlotRange>): Result<S, 'OK'> {
-    return this.send('CLUSTER DELSLOTSRANGE', rangeArguments(ranges));
+    return this.send('CLUSTER DELSLOTSRANGE', withRanges([], ranges));
   }
 
   /** Has a node without keys give up all its slots. */
   clusterFlushslots(): Result<S, 'OK'> {
     return this.send('CLUSTER FLUSHSLOTS', []);
+  }
+
+  /** Deletes a slot's keys in every database, whatever their prefix. Valkey 9. */
+  clusterFlushslot(slot: number, options?: FlushOptions): Result<S, 'OK'> {
+    return this.send('CLUSTER FLUSHSLOT', withFlushOptions([slot], options));
+  }
+
+  /** Has a node delete the keys that it holds in slots which it does not serve. Redis 8.4. */
+  trimslots(ranges: OneOrMore<ClusterSlotRange>): Result<S, 'OK'> {
+    return this.send('TRIMSLOTS', withRanges(['RANGES', [ranges].flat().length], ranges));
+  }
+
+  /** Has a primary start to take slots from their owner in an atomic migration. Gives the task's id. Redis 8.4. */
+  clusterMigrationImport(ranges: OneOrMore<ClusterSlotRange>): Result<S, string> {
+    return this.send('CLUSTER MIGRATION', withRanges(['IMPORT'], ranges), text);
+  }
+
+  /** Describes a node's present and recent atomic migrations: all unless told. Redis 8.4. */
+  clusterMigrationStatus(filter?: MigrationTaskFilter): Result<S, MigrationTask[]> {
+    return this.send('CLUSTER MIGRATION', taskArguments('STATUS', filter ?? { all: true }), readTasks);
+  }
+
+  /** Cancels atomic migrations and counts them. Send it to the target, which would otherwise try again. Redis 8.4. */
+  clusterMigrationCancel(filter: MigrationTaskFilter): Result<S, S['integer']> {
+    return this.send('CLUSTER MIGRATION', taskArguments('CANCEL', filter));
+  }
+
+  /** Has a primary start to hand its slots to other nodes in atomic migrations. Valkey 9. */
+  clusterMigrateslots(transfers: OneOrMore<SlotTransfer>): Result<S, 'OK'> {
+    return this.send('CLUSTER MIGRATESLOTS', transferArguments(transfers));
+  }
+
+  /** Describes a node's present and recent atomic migrations. Valkey 9. */
+  clusterGetslotmigrations(): Result<S, MigrationJob[]> {
+    return this.send('CLUSTER GETSLOTMIGRATIONS', [], readJobs);
+  }
+
+  /** Cancels the atomic migrations that a node has started, and rejects if there is none. Valkey 9. */
+  clusterCancelslotmigrations(): Result<S, 'OK'> {
+    return this.send('CLUSTER CANCELSLOTMIGRATIONS', []);
   }
 
   /** Takes one step of a slot's move on one node. */
@@ -206,9 +255,12 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
     return this.send('CLUSTER FORGET', [nodeId]);
   }
 
+  /** Makes a replica a primary without slots, which drops its data. Valkey 9. */
+  clusterReplicate(no: 'NO', one: 'ONE'): Result<S, 'OK'>;
   /** Makes a node the replica of a primary. */
-  clusterReplicate(nodeId: string): Result<S, 'OK'> {
-    return this.send('CLUSTER REPLICATE', [nodeId]);
+  clusterReplicate(nodeId: string): Result<S, 'OK'>;
+  clusterReplicate(nodeId: string, one?: string): unknown {
+    return this.send('CLUSTER REPLICATE', withOptional([nodeId], one));
   }
 
   /** Has a replica start to take its primary's place. */

@@ -1,6 +1,15 @@
 import type { Duration } from '../../config/duration.js';
 import type { Argument } from '../../protocol/reply.js';
-import { type AtMostOne, flag, inUnit, optionTable, timed, valued, withOptional } from '../arguments.js';
+import {
+  type AtMostOne,
+  flag,
+  inUnit,
+  optionTable,
+  type OptionWriter,
+  timed,
+  valued,
+  withOptional,
+} from '../arguments.js';
 import { type ClientInfo, readClient, readClients, readTracking, type TrackingInfo } from './client-replies.js';
 import { type Arguments, CommandGroup, type OneOrMore, Refused, type Result, type Surface } from '../group.js';
 import { listed, onOff } from './operator-arguments.js';
@@ -8,7 +17,10 @@ import { nullable, text } from '../readers.js';
 import { figure, isOne } from './reports.js';
 import { type HelloInfo, readHello } from './server-replies.js';
 
-/** Picks the connections that meet every condition. Redis lists by `type` or by `id` only; Valkey 8.1 by any. */
+/**
+ * Picks the connections that meet every condition. Redis lists by `type` or by `id` only; Valkey 8.1 by any.
+ * `name` and the conditions after it need Valkey 9. Each that starts with `not` leaves out what its namesake picks.
+ */
 export interface ClientFilter {
   type?: 'normal' | 'master' | 'replica' | 'pubsub';
   user?: string;
@@ -22,6 +34,30 @@ export interface ClientFilter {
   skipMe?: boolean;
   /** `clientKill` takes several only on Valkey 8.1. */
   id?: OneOrMore<number | bigint>;
+  name?: string;
+  /** Without a command for at least this many seconds, or text such as `'1h'`. */
+  idle?: Duration;
+  /** Has all these flags, as letters of `ClientInfo.flags`. */
+  flags?: string;
+  libName?: string;
+  libVer?: string;
+  db?: number;
+  /** Has all these capabilities, as letters of `ClientInfo.capa`. */
+  capa?: string;
+  /** The client's address, without a port. */
+  ip?: string;
+  notType?: 'normal' | 'master' | 'replica' | 'pubsub';
+  notUser?: string;
+  notAddr?: string;
+  notLaddr?: string;
+  notId?: OneOrMore<number | bigint>;
+  notName?: string;
+  notFlags?: string;
+  notLibName?: string;
+  notLibVer?: string;
+  notDb?: number;
+  notCapa?: string;
+  notIp?: string;
 }
 
 /** Options of `clientPause`. */
@@ -40,6 +76,14 @@ export type ClientUnblockOptions = AtMostOne<{
   error: boolean;
 }>;
 
+/** Every connection has all of no letters, so the server would take an empty text for no condition. */
+function lettered(word: string): OptionWriter {
+  return (args, given, name, all) => {
+    if (given === '') args.push(new Refused(`condition "${name}" needs at least one letter`));
+    else valued(word)(args, given, name, all);
+  };
+}
+
 const withConditions = optionTable<ClientFilter>({
   type: valued('TYPE'),
   user: valued('USER'),
@@ -48,6 +92,26 @@ const withConditions = optionTable<ClientFilter>({
   maxAge: timed('MAXAGE', 'seconds'),
   skipMe: (args, given) => args.push('SKIPME', given === true ? 'YES' : new Refused('"skipMe" must be true or false')),
   id: listed('ID'),
+  name: valued('NAME'),
+  idle: timed('IDLE', 'seconds'),
+  flags: lettered('FLAGS'),
+  libName: valued('LIB-NAME'),
+  libVer: valued('LIB-VER'),
+  db: valued('DB'),
+  capa: lettered('CAPA'),
+  ip: valued('IP'),
+  notType: valued('NOT-TYPE'),
+  notUser: valued('NOT-USER'),
+  notAddr: valued('NOT-ADDR'),
+  notLaddr: valued('NOT-LADDR'),
+  notId: listed('NOT-ID'),
+  notName: valued('NOT-NAME'),
+  notFlags: lettered('NOT-FLAGS'),
+  notLibName: valued('NOT-LIB-NAME'),
+  notLibVer: valued('NOT-LIB-VER'),
+  notDb: valued('NOT-DB'),
+  notCapa: lettered('NOT-CAPA'),
+  notIp: valued('NOT-IP'),
 });
 const withPauseOptions = optionTable<ClientPauseOptions>({ write: flag('WRITE'), all: flag('ALL') }, ['write', 'all']);
 const withUnblockOptions = optionTable<ClientUnblockOptions>({ timeout: flag('TIMEOUT'), error: flag('ERROR') }, [

@@ -2,6 +2,7 @@ import type { Argument } from '../../protocol/reply.js';
 import { type AtMostOne, optionTable, type OptionWriter, valued, withEach, withOptional } from '../arguments.js';
 import { type CommandDocs, type CommandInfo, readCommandDocs, readCommandInfo } from './command-replies.js';
 import { CommandGroup, type Key, type OneOrMore, type Result, type Surface } from '../group.js';
+import { type HotKeysOptions, type HotKeysReport, readHotKeys, trackingArguments } from './hot-keys.js';
 import { readInfo, type ServerInfo } from './info-replies.js';
 import { withAny } from './operator-arguments.js';
 import { asIs, listOf, nullable, recordOf, text } from '../readers.js';
@@ -172,6 +173,26 @@ export abstract class DiagnosticCommands<S extends Surface> extends CommandGroup
   /** Empties one command log of every node. Valkey 8.1. */
   commandlogReset(type: CommandlogType): Result<S, 'OK'> {
     return this.send('COMMANDLOG RESET', [type]);
+  }
+
+  /** Starts to rank keys by the load that they cause. Redis 8.6. */
+  hotkeysStart(options?: HotKeysOptions): Result<S, 'OK'> {
+    return this.send('HOTKEYS START', trackingArguments(options));
+  }
+
+  /** Stops ranking keys, and keeps the ranks. Gives null if none were being ranked. Redis 8.6. */
+  hotkeysStop(): Result<S, 'OK' | null> {
+    return this.send('HOTKEYS STOP', []);
+  }
+
+  /** Gives the ranks so far, with a report for each node that was asked and has any. Redis 8.6. */
+  hotkeysGet(): Result<S, HotKeysReport<S['text']>[]> {
+    return this.send('HOTKEYS GET', [], readHotKeys);
+  }
+
+  /** Forgets the ranks, after `hotkeysStop`. Redis 8.6. */
+  hotkeysReset(): Result<S, 'OK'> {
+    return this.send('HOTKEYS RESET', []);
   }
 
   /** Describes every command that a node has. */

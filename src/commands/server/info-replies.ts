@@ -46,10 +46,51 @@ export interface ServerInfo {
   master_replid?: string;
   master_repl_offset?: number;
   cluster_enabled?: number;
+  // Redis 8.6
+  used_memory_peak_time?: number;
+  mem_cluster_slot_migration_input_buffer?: number;
+  mem_cluster_slot_migration_input_buffer_peak?: number;
+  mem_cluster_slot_migration_output_buffer?: number;
+  rdb_saves_consecutive_failures?: number;
+  expired_keys_active?: number;
+  expired_subkeys?: number;
+  expired_subkeys_active?: number;
+  io_threaded_total_prefetch_batches?: number;
+  io_threaded_total_prefetch_entries?: number;
+  acl_access_denied_tls_cert?: number;
+  'hotkeys-tracking-active'?: number;
+  'hotkeys-cmd-cpu-time'?: number;
+  // Valkey 9.1
+  availability_zone?: string;
+  tls_server_cert_serial?: string;
+  tls_server_cert_expires_in_seconds?: number;
+  tls_client_cert_serial?: string;
+  tls_client_cert_expires_in_seconds?: number;
+  tls_ca_cert_serial?: string;
+  tls_ca_cert_expires_in_seconds?: number;
+  mem_replicas_repl_buffer?: number;
+  mem_cluster_slot_import?: number;
+  mem_cluster_slot_export?: number;
+  slot_migration_fork_in_progress?: number;
+  total_net_cluster_slot_import_bytes?: number;
+  total_net_cluster_slot_export_bytes?: number;
+  expired_fields?: number;
+  expired_keys_with_volatile_items_stale_perc?: number;
+  acl_access_denied_db?: number;
+  used_active_time_main_thread?: number;
+  engines_count?: number;
+  engines_total_used_memory?: number;
+  engines_total_memory_overhead?: number;
   /** One for each `module:` line. */
   modules?: InfoParts[];
-  [database: `db${number}`]: { keys: number; expires: number; avg_ttl: number } | undefined;
-  [replica: `slave${number}`]: { ip: string; port: number; state: string; offset: number; lag: number } | undefined;
+  [database: `db${number}`]:
+    | { keys: number; expires: number; avg_ttl: number; subexpiry?: number; keys_with_volatile_items?: number }
+    | undefined;
+  [engine: `engine_${number}`]:
+    { name: string; module: string; abi_version: string; used_memory: number; memory_overhead: number } | undefined;
+  [replica: `slave${number}`]:
+    | { ip: string; port: number; state: string; offset: number; lag: number; type?: string; 'io-thread'?: number }
+    | undefined;
   [command: `cmdstat_${string}`]:
     { calls: number; usec: number; usec_per_call: number; rejected_calls: number; failed_calls: number } | undefined;
   [error: `errorstat_${string}`]: { count: number } | undefined;
@@ -68,11 +109,31 @@ export interface ClusterInfo {
   cluster_size: number;
   cluster_current_epoch: number;
   cluster_my_epoch: number;
+  // Redis 8.6
+  cluster_slot_migration_active_tasks?: number;
+  cluster_slot_migration_active_trim_running?: number;
+  cluster_slot_migration_active_trim_current_job_keys?: number;
+  cluster_slot_migration_active_trim_current_job_trimmed?: number;
+  cluster_slot_migration_stats_active_trim_started?: number;
+  cluster_slot_migration_stats_active_trim_completed?: number;
+  cluster_slot_migration_stats_active_trim_cancelled?: number;
+  // Valkey 9.1
+  cluster_nodes_pfail?: number;
+  cluster_nodes_fail?: number;
+  cluster_voting_nodes_pfail?: number;
+  cluster_voting_nodes_fail?: number;
+  cluster_stats_bytes_sent?: number;
+  cluster_stats_bytes_received?: number;
+  cluster_stats_pubsub_bytes_sent?: number;
+  cluster_stats_pubsub_bytes_received?: number;
+  cluster_stats_module_bytes_sent?: number;
+  cluster_stats_module_bytes_received?: number;
   [field: string]: string | number | undefined;
 }
 
 /** Fields that are text whatever they look like: a commit may be all digits, and a path may hold `=`. */
-const TEXT_FIELD = /(^|_)(version|ver|(?<!process_)id|sha1?|replid2?|name|host|ip|bind|zone|file|executable|os)$/;
+const TEXT_FIELD =
+  /(^|_)(version|ver|(?<!process_)id|sha1?|serial|replid2?|name|module|host|ip|bind|zone|file|executable|os)$/;
 const PARTS = /^[^=,]+=[^,]*(,[^=,]+=[^,]*)*$/;
 
 function scalar(name: string, value: string): string | number {

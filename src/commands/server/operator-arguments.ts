@@ -1,3 +1,4 @@
+import type { ClusterSlotRange } from '../../protocol/node-table.js';
 import type { Argument } from '../../protocol/reply.js';
 import { type AtMostOne, flag, optionTable, type OptionWriter, type Pairs, withEach, withPairs } from '../arguments.js';
 import { type Arguments, type OneOrMore, Refused } from '../group.js';
@@ -23,11 +24,18 @@ export function withBoth(args: Arguments, given: unknown, first: string, second:
   return args;
 }
 
+/** Appends the first and the last slot of each range. */
+export function withRanges(args: Arguments, ranges: OneOrMore<ClusterSlotRange>): Arguments {
+  const list = [ranges].flat();
+  for (const range of list) withBoth(args, range, 'start', 'end');
+  return list.length === 0 ? withEach(args, []) : args;
+}
+
 export function onOff(enabled: boolean): Argument | Refused {
   return enabled === true ? 'ON' : enabled === false ? 'OFF' : new Refused('expected true or false');
 }
 
-/** Options of `flushall`, `flushdb`, `scriptFlush` and `functionFlush`. The server's settings give the default. */
+/** Options of `flushall`, `flushdb` and the other flushes. The server's settings give the default. */
 export type FlushOptions = AtMostOne<{
   /** Free the memory in the background. */
   async: boolean;

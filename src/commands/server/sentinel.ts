@@ -1,5 +1,5 @@
 import type { Argument } from '../../protocol/reply.js';
-import { type Pairs, withEach, withPairs } from '../arguments.js';
+import { flag, optionTable, type Pairs, withEach, withPairs } from '../arguments.js';
 import { CommandGroup, type OneOrMore, type Result, type Surface } from '../group.js';
 import { withSettings } from './operator-arguments.js';
 import { listOf, nullable, recordOf, text } from '../readers.js';
@@ -22,6 +22,14 @@ import { type HostAndPort, readHostAndPort } from './server-replies.js';
 
 /** The moment of a failover at which a sentinel is to crash. */
 export type SentinelCrashPoint = 'crash-after-election' | 'crash-after-promotion';
+
+/** Options of `sentinelFailover`. */
+export interface SentinelFailoverOptions {
+  /** Have the primary hand over, once the sentinels agree, so that no write is lost. Valkey 9. */
+  coordinated?: boolean | undefined;
+}
+
+const withFailoverOptions = optionTable<SentinelFailoverOptions>({ coordinated: flag('COORDINATED') });
 
 /** Commands for one sentinel. Sentinels do not share changes of settings, so make those on each. */
 export abstract class SentinelCommands<S extends Surface> extends CommandGroup<S> {
@@ -75,9 +83,9 @@ export abstract class SentinelCommands<S extends Surface> extends CommandGroup<S
     return this.send('SENTINEL PENDING-SCRIPTS', [], readScripts);
   }
 
-  /** Starts a failover without asking the other sentinels. */
-  sentinelFailover(name: string): Result<S, 'OK'> {
-    return this.send('SENTINEL FAILOVER', [name]);
+  /** Starts a failover. Unless it is `coordinated`, the other sentinels are not asked. */
+  sentinelFailover(name: string, options?: SentinelFailoverOptions): Result<S, 'OK'> {
+    return this.send('SENTINEL FAILOVER', withFailoverOptions([name], options));
   }
 
   /** Starts to watch a primary. `quorum` sentinels must agree that it is down. */

@@ -62,10 +62,12 @@ export interface HelloInfo {
   /** `master` or `replica`. A sentinel has none. */
   role?: string;
   modules: ModuleInfo[];
+  /** Its `availability-zone` setting, if it has one. Valkey 8.1. */
+  availabilityZone?: string;
 }
 
 export const readHello: Reader<HelloInfo> = fieldsOf<HelloInfo>({
-  ...each(text, 'server', 'version', 'mode', 'role'),
+  ...each(text, 'server', 'version', 'mode', 'role', 'availabilityZone'),
   ...each(figure, 'proto', 'id'),
   modules: readModules,
 });
@@ -168,6 +170,24 @@ export interface MemoryStats {
   /** Resident memory divided by memory in use. */
   fragmentation: number;
   fragmentationBytes: number;
+  /** Redis 7.4, Valkey 8. */
+  allocatorMuzzy?: number;
+  /** Redis 7.4, Valkey 8. */
+  overheadDbHashtableLut?: number;
+  /** Redis 7.4, Valkey 8. */
+  overheadDbHashtableRehashing?: number;
+  /** Redis 7.4, Valkey 8. */
+  dbDictRehashingCount?: number;
+  /** Redis 8. */
+  replicaFullsyncBuffer?: number;
+  /** Redis 8. */
+  scriptVMs?: number;
+  /** Valkey 9.1. */
+  replicasReplBuffer?: number;
+  /** Valkey 9. */
+  clusterSlotImport?: number;
+  /** Valkey 9. */
+  clusterSlotExport?: number;
   /** The overhead of each database that has keys. */
   [database: `db${number}`]: { overheadHashtableMain: number; overheadHashtableExpires: number } | undefined;
 }

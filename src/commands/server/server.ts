@@ -38,6 +38,10 @@ export type ShutdownOptions = AtMostOne<{
   now?: boolean | undefined;
   /** Exit even if saving fails. */
   force?: boolean | undefined;
+  /** Refuse if this is a cluster's primary that has slots. Valkey 9. */
+  safe?: boolean | undefined;
+  /** In a cluster, first have a replica that is in sync take over. Valkey 9. */
+  failover?: boolean | undefined;
   /** Call off a shutdown that is waiting for replicas. */
   abort?: boolean | undefined;
 };
@@ -61,7 +65,15 @@ const withFailoverOptions = optionTable<FailoverOptions>({
   timeout: timed('TIMEOUT', 'milliseconds'),
 });
 const withShutdownOptions = optionTable<ShutdownOptions>(
-  { save: flag('SAVE'), noSave: flag('NOSAVE'), now: flag('NOW'), force: flag('FORCE'), abort: flag('ABORT') },
+  {
+    save: flag('SAVE'),
+    noSave: flag('NOSAVE'),
+    now: flag('NOW'),
+    force: flag('FORCE'),
+    safe: flag('SAFE'),
+    failover: flag('FAILOVER'),
+    abort: flag('ABORT'),
+  },
   ['save', 'noSave'],
 );
 const withModuleOptions = optionTable<ModuleLoadOptions>({

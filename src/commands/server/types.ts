@@ -13,6 +13,7 @@ export type { ClusterFailoverOptions, ClusterResetOptions, ClusterSlotQuery, Clu
 export type { CommandArgumentDocs, CommandDocs, CommandInfo, CommandKeySpec } from './command-replies.js';
 export type { ClientFilter, ClientPauseOptions, ClientUnblockOptions } from './connections.js';
 export type { CommandListOptions, CommandlogType, LolwutOptions, MemoryUsageOptions } from './diagnostics.js';
+export type { HotKeysOptions, HotKeysReport } from './hot-keys.js';
 export type { ClusterInfo, InfoParts, ServerInfo } from './info-replies.js';
 export type { FlushOptions } from './operator-arguments.js';
 export type {
@@ -32,7 +33,7 @@ export type {
   SentinelScript,
   SentinelVerdict,
 } from './sentinel-replies.js';
-export type { SentinelCrashPoint } from './sentinel.js';
+export type { SentinelCrashPoint, SentinelFailoverOptions } from './sentinel.js';
 export type {
   CommandlogEntry,
   HelloInfo,
@@ -48,3 +49,4 @@ export type {
   SlowlogEntry,
 } from './server-replies.js';
 export type { BgsaveOptions, FailoverOptions, ModuleLoadOptions, ShutdownOptions } from './server.js';
+export type { MigrationJob, MigrationTask, MigrationTaskFilter, SlotTransfer } from './slot-migrations.js';
