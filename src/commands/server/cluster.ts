@@ -160,12 +160,12 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
     return this.send('CLUSTER COUNTKEYSINSLOT', [slot]);
   }
 
-  /** Lists up to `count` of a slot's keys from each primary that holds some, under their full stored names. */
+  /** Lists up to `count` of a slot's keys, from whichever primaries hold them, under their full stored names. */
   clusterGetkeysinslot(slot: number, count: number): Result<S, S['text'][]> {
     return this.send('CLUSTER GETKEYSINSLOT', [slot, count]);
   }
 
-  /** Reports the load on a node's own slots. Redis 8.2, Valkey 8. */
+  /** Reports the load on slots, from all primaries. Redis 8.2, Valkey 8. */
   clusterSlotStats(query: ClusterSlotQuery): Result<S, ClusterSlotStats[]> {
     return this.send('CLUSTER SLOT-STATS', withSlotQuery([], query), readSlotStats);
   }
@@ -215,27 +215,27 @@ export abstract class ClusterCommands<S extends Surface> extends CommandGroup<S>
     return this.send('CLUSTER MIGRATION', withRanges(['IMPORT'], ranges), text);
   }
 
-  /** Describes a node's present and recent atomic migrations: all unless told. Redis 8.4. */
+  /** Describes present and recent atomic migrations, as each primary at either end sees them. Redis 8.4. */
   clusterMigrationStatus(filter?: MigrationTaskFilter): Result<S, MigrationTask[]> {
     return this.send('CLUSTER MIGRATION', taskArguments('STATUS', filter ?? { all: true }), readTasks);
   }
 
-  /** Cancels atomic migrations and counts them. Send it to the target, which would otherwise try again. Redis 8.4. */
+  /** Cancels atomic migrations, and counts the ends that stopped. At a source alone, it may be retried. Redis 8.4. */
   clusterMigrationCancel(filter: MigrationTaskFilter): Result<S, S['integer']> {
     return this.send('CLUSTER MIGRATION', taskArguments('CANCEL', filter));
   }
 
-  /** Has a primary start to hand its slots to other nodes in atomic migrations. Valkey 9. */
+  /** Has the owner of slots start to hand them to other nodes in atomic migrations. Valkey 9. */
   clusterMigrateslots(transfers: OneOrMore<SlotTransfer>): Result<S, 'OK'> {
     return this.send('CLUSTER MIGRATESLOTS', transferArguments(transfers));
   }
 
-  /** Describes a node's present and recent atomic migrations. Valkey 9. */
+  /** Describes present and recent atomic migrations, as each primary at either end sees them. Valkey 9. */
   clusterGetslotmigrations(): Result<S, MigrationJob[]> {
     return this.send('CLUSTER GETSLOTMIGRATIONS', [], readJobs);
   }
 
-  /** Cancels the atomic migrations that a node has started, and rejects if there is none. Valkey 9. */
+  /** Cancels the atomic migrations of all primaries, and rejects if there is none. Valkey 9. */
   clusterCancelslotmigrations(): Result<S, 'OK'> {
     return this.send('CLUSTER CANCELSLOTMIGRATIONS', []);
   }

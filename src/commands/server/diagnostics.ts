@@ -175,22 +175,22 @@ export abstract class DiagnosticCommands<S extends Surface> extends CommandGroup
     return this.send('COMMANDLOG RESET', [type]);
   }
 
-  /** Starts to rank keys by the load that they cause. Redis 8.6. */
+  /** Has every primary, or the owner of `slots`, start to rank keys by the load that they cause. Redis 8.6. */
   hotkeysStart(options?: HotKeysOptions): Result<S, 'OK'> {
     return this.send('HOTKEYS START', trackingArguments(options));
   }
 
-  /** Stops ranking keys, and keeps the ranks. Gives null if none were being ranked. Redis 8.6. */
+  /** Has every primary stop ranking keys, and keep the ranks. Gives null if none were being ranked. Redis 8.6. */
   hotkeysStop(): Result<S, 'OK' | null> {
     return this.send('HOTKEYS STOP', []);
   }
 
-  /** Gives the ranks so far, with a report for each node that was asked and has any. Redis 8.6. */
+  /** Gives the ranks so far, with a report for each primary that has any. Redis 8.6. */
   hotkeysGet(): Result<S, HotKeysReport<S['text']>[]> {
     return this.send('HOTKEYS GET', [], readHotKeys);
   }
 
-  /** Forgets the ranks, after `hotkeysStop`. Redis 8.6. */
+  /** Has every primary forget its ranks, after `hotkeysStop`. Redis 8.6. */
   hotkeysReset(): Result<S, 'OK'> {
     return this.send('HOTKEYS RESET', []);
   }

@@ -18,7 +18,7 @@ export interface HotKeysOptions {
   duration?: Duration | undefined;
   /** Look at one command in this many. Default 1. */
   sample?: number | undefined;
-  /** In a cluster: only the keys of these slots, which the node must own. */
+  /** In a cluster: only the keys of these slots, which one node must own. */
   slots?: OneOrMore<number> | undefined;
 }
 

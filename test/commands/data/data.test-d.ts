@@ -12,6 +12,8 @@ import type {
   SetOptions,
   StreamEntry,
   StreamInfo,
+  VectorMatch,
+  VSimOptions,
 } from 'slotwise';
 
 declare const redis: Client;
@@ -74,6 +76,19 @@ expectTypeOf(await batch.exec()).toEqualTypeOf<[string[] | null, ScoredMember[],
 await redis.expire('k', 1, { xx: true, gt: true });
 await redis.zadd('k', { member: 'm', score: 1 }, { xx: true, lt: true, ch: true });
 
+const area = { polygon: [{ longitude: 0, latitude: 0 }] };
+expectTypeOf(await redis.geosearch('k', area)).toEqualTypeOf<string[]>();
+expectTypeOf((await redis.geosearch('k', area, { withDist: true }))[0]!.distance).toEqualTypeOf<number>();
+expectTypeOf(await redis.vsim('k', [1], { withAttribs: true })).toEqualTypeOf<VectorMatch[]>();
+expectTypeOf((await redis.vsim('k', [1], { withAttribs: true, withScores: true }))[0]!.score).toEqualTypeOf<number>();
+expectTypeOf(await redis.vsim('k', [1], {} as VSimOptions)).toEqualTypeOf<string[] | ScoredMember[]>();
+
+// @ts-expect-error a polygon has no center
+await redis.geosearch('k', from, area);
+// @ts-expect-error two comparisons
+await redis.delex('k', { ifEq: 'a', ifNe: 'b' });
+// @ts-expect-error two ways to treat groups
+await redis.xtrim('k', { maxLen: 1, acked: true, delRef: true });
 // @ts-expect-error two conditions
 await redis.set('k', 'v', { nx: true, ifEq: 'old' });
 // @ts-expect-error two expiries

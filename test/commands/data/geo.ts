@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { serverIs } from '../../support/deployments.js';
 import { A, B, type View } from './view.js';
 
 // On the equator, a degree apart.
@@ -23,6 +24,24 @@ export function geo(view: View) {
     const moved = { member: 'east', longitude: 12, latitude: 0 };
     expect(await redis.geoadd(A, moved, { nx: true, ch: true })).toBe(n(0));
     expect(await redis.geoadd(A, moved, { xx: true, ch: true })).toBe(n(1));
+  });
+
+  it.runIf(serverIs({ valkey: '9.0' }))('searches polygons', async () => {
+    const redis = view.redis;
+    await redis.geoadd(A, places);
+    const corners = [
+      [10.5, -1],
+      [12.5, -1],
+      [12.5, 1],
+      [10.5, 1],
+    ];
+    const area = { polygon: corners.map(([longitude, latitude]) => ({ longitude, latitude })) };
+    expect(await redis.geosearch(A, area)).toStrictEqual(ts('east'));
+    expect(await redis.geosearch(A, area, { withCoord: true, withDist: true })).toStrictEqual([
+      { member: t('east'), position: eastPosition, distance: expect.closeTo(DEGREE_KM * 500, -2) },
+    ]);
+    expect(await redis.geosearchstore(B, A, area, { storeDist: true })).toBe(n(1));
+    expect(await redis.zscore(B, 'east')).toBeCloseTo(DEGREE_KM * 500, -2);
   });
 
   it('searches areas', async () => {

@@ -65,7 +65,16 @@ export function hashes(view: View) {
     expect(await redis.hexpire(A, 0, 'c', { lt: true })).toStrictEqual(ns(2));
   });
 
-  it.runIf(serverIs({ redis: '8.0' }))('stores and reads fields with expiries', async () => {
+  it.runIf(serverIs({ valkey: '9.1' }))('stores fields if the key does or does not exist', async () => {
+    const redis = view.redis;
+    expect(await redis.hsetex(A, { a: 1 }, { xx: true })).toBe(n(0));
+    expect(await redis.hsetex(A, { a: 2 }, { nx: true, exAt: LATER })).toBe(n(1));
+    expect(await redis.hsetex(A, { b: 3 }, { nx: true })).toBe(n(0));
+    expect(await redis.hsetex(A, { c: 4 }, { xx: true, fnx: true })).toBe(n(1));
+    expect(await redis.hgetall(A)).toStrictEqual({ a: t('2'), c: t('4') });
+  });
+
+  it.runIf(serverIs({ redis: '8.0', valkey: '9.1' }))('stores and reads fields with expiries', async () => {
     const redis = view.redis;
     expect(await redis.hsetex(A, { a: 1, b: 2 }, { fnx: true, exAt: LATER })).toBe(n(1));
     expect(await redis.hsetex(A, { a: 3, c: 4 }, { fxx: true })).toBe(n(0));

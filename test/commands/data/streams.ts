@@ -5,7 +5,7 @@ import { A, B, type View } from './view.js';
 const someNumber = expect.any(Number);
 
 export function streams(view: View) {
-  const { t, n } = view;
+  const { t, n, ns } = view;
 
   const entry = (id: number) => ({ id: `${id}-0`, fields: { n: t(String(id)) } });
   const sinceRedis72 = serverIs({ redis: '7.2', valkey: '7.2' }) ? someNumber : null;
@@ -125,6 +125,72 @@ export function streams(view: View) {
     });
   });
 
+  const pendingIds = async () => (await view.redis.xpending(A, 'g', '-', '+', 9)).map(({ id }) => id);
+
+  it.runIf(serverIs({ redis: '8.2' }))('deletes entries with regard to their groups', async () => {
+    const redis = view.redis;
+    await fillGroup();
+    expect(await redis.xdelex(A, ['1-0', '3-0'], { acked: true })).toStrictEqual(ns(2, 2));
+    expect(await redis.xdelex(A, ['1-0', '9-0'], { keepRef: true })).toStrictEqual(ns(1, -1));
+    expect(await redis.xdelex(A, '2-0', { delRef: true })).toStrictEqual(ns(1));
+    expect(await pendingIds()).toStrictEqual(['1-0']);
+    await redis.xreadgroup('g', 'ann', { [A]: '>' });
+    await redis.xgroupCreate(A, 'late', '0');
+    expect(await redis.xackdel(A, 'g', ['3-0', '9-0'], { acked: true })).toStrictEqual(ns(2, -1));
+    await redis.xreadgroup('late', 'bob', { [A]: '>' });
+    expect(await redis.xackdel(A, 'late', '3-0')).toStrictEqual(ns(1));
+    expect(await redis.xlen(A)).toBe(n(0));
+  });
+
+  it.runIf(serverIs({ redis: '8.2' }))('trims streams with regard to their groups', async () => {
+    const redis = view.redis;
+    await fillGroup();
+    expect(await redis.xtrim(A, { maxLen: 0, acked: true })).toBe(n(0));
+    await redis.xack(A, 'g', '1-0');
+    expect(await redis.xadd(A, 4, { n: 4 }, { maxLen: 0, acked: true })).toBe('4-0');
+    expect(await redis.xrange(A, '-', '+')).toStrictEqual([entry(2), entry(3), entry(4)]);
+    expect(await redis.xtrim(A, { minId: 3, delRef: true })).toBe(n(1));
+    expect(await pendingIds()).toStrictEqual([]);
+  });
+
+  it.runIf(serverIs({ redis: '8.4' }))('claims idle entries while it reads', async () => {
+    const redis = view.redis;
+    await fillGroup();
+    await redis.xclaim(A, 'g', 'ann', 0, '2-0', { idle: '2h', retryCount: 7 });
+    expect(await redis.xreadgroup('g', 'bob', { [A]: '>' }, { claim: '1h', block: '1s' })).toStrictEqual([
+      {
+        key: t(A),
+        entries: [
+          { ...entry(2), idle: expect.closeTo(7_200_000, -5), deliveryCount: 7 },
+          { ...entry(3), idle: 0, deliveryCount: 0 },
+        ],
+      },
+    ]);
+  });
+
+  it.runIf(serverIs({ redis: '8.6' }))('adds a message once', async () => {
+    const redis = view.redis;
+    await fill(A, 1);
+    expect(await redis.xcfgset(A, { idmpDuration: '10m', idmpMaxSize: 5 })).toBe('OK');
+    const add = (fields, options) => redis.xadd(A, '*', fields, options);
+    const idmp = { producerId: 'p', messageId: 1 };
+    expect(await add({ n: 2 }, { idmp })).toBe(await add({ n: 3 }, { idmp }));
+    const auto = await add({ n: 4 }, { idmpAuto: 'q' });
+    expect(await add({ n: 4 }, { idmpAuto: 'q' })).toBe(auto);
+    expect(await add({ n: 5 }, { idmpAuto: 'q' })).not.toBe(auto);
+    expect(await redis.xinfoStream(A)).toMatchObject({
+      length: 4,
+      idmpDuration: 600,
+      idmpMaxSize: 5,
+      pidsTracked: 2,
+      iidsTracked: 3,
+      iidsAdded: 3,
+      iidsDuplicates: 2,
+    });
+    expect(await redis.xidmprecord(A, 'p', 'first', '1-0')).toBe('OK');
+    expect(await add({ n: 6 }, { idmp: { ...idmp, messageId: 'first' } })).toBe('1-0');
+  });
+
   it('describes streams', async () => {
     const redis = view.redis;
     await fillGroup();
@@ -136,6 +202,14 @@ export function streams(view: View) {
       maxDeletedEntryId: '0-0',
       entriesAdded: 3,
       recordedFirstEntryId: '1-0',
+      ...(serverIs({ redis: '8.6' }) && {
+        idmpDuration: 100,
+        idmpMaxSize: 100,
+        pidsTracked: 0,
+        iidsTracked: 0,
+        iidsAdded: 0,
+        iidsDuplicates: 0,
+      }),
     };
     const recently = expect.closeTo(Date.now(), -6);
     const delivery = { id: '1-0', deliveryTime: recently, deliveryCount: 1 };

@@ -31,11 +31,67 @@ export function strings(view: View) {
     expect(await redis.mget([A, B])).toStrictEqual(ts('3', '4'));
   });
 
-  it.runIf(serverIs({ valkey: '8.1' }))('compares before it stores', async () => {
+  it.runIf(serverIs({ redis: '8.4', valkey: '8.1' }))('compares before it stores', async () => {
     const redis = view.redis;
     await redis.set(A, '');
     expect(await redis.set(A, 'new', { ifEq: 'other' })).toBe(null);
     expect(await redis.set(A, 'new', { ifEq: '' })).toBe('OK');
+  });
+
+  it.runIf(serverIs({ redis: '8.4' }))('compares values and digests', async () => {
+    const redis = view.redis;
+    expect(await redis.digest(A)).toBe(null);
+    await redis.set(A, '1');
+    const digest = await redis.digest(A);
+    expect(digest).toBe('65cd25028f98f158');
+    expect(await redis.set(A, '2', { ifNe: '1' })).toBe(null);
+    expect(await redis.set(A, '2', { ifDne: digest })).toBe(null);
+    expect(await redis.set(A, '2', { ifDeq: digest, get: true })).toStrictEqual(t('1'));
+    expect(await redis.set(A, '3', { ifDeq: digest })).toBe(null);
+    expect(await redis.set(A, '3', { ifDne: digest })).toBe('OK');
+    expect(await redis.set(A, '1', { ifNe: '1' })).toBe('OK');
+    for (const [unmet, met] of [
+      [{ ifEq: 2 }, { ifEq: 1 }],
+      [{ ifNe: 1 }, { ifNe: '' }],
+      [{ ifDeq: '0'.repeat(16) }, { ifDeq: digest }],
+      [{ ifDne: digest }, undefined],
+    ]) {
+      await redis.set(A, '1');
+      expect([await redis.delex(A, unmet), await redis.delex(A, met), await redis.exists(A)]).toStrictEqual(
+        ns(0, 1, 0),
+      );
+    }
+  });
+
+  it.runIf(serverIs({ valkey: '9.0' }))('compares before it deletes', async () => {
+    const redis = view.redis;
+    await redis.set(A, 'mine');
+    expect(await redis.delifeq(A, 'yours')).toBe(n(0));
+    expect(await redis.delifeq(A, 'mine')).toBe(n(1));
+    expect(await redis.get(A)).toBe(null);
+  });
+
+  it.runIf(serverIs({ redis: '8.4', valkey: '9.1' }))('stores several keys with one expiry', async () => {
+    const redis = view.redis;
+    expect(await redis.msetex({ [A]: 1, [B]: 2 }, { nx: true, exAt: LATER })).toBe(n(1));
+    expect(await redis.msetex({ [B]: 0, [C]: 0 }, { nx: true })).toBe(n(0));
+    expect(await redis.msetex({ [B]: 0, [C]: 0 }, { xx: true })).toBe(n(0));
+    expect(await redis.msetex([[B, 3]], { xx: true, keepTtl: true })).toBe(n(1));
+    expect(await redis.mget([A, B, C])).toStrictEqual(ts('1', '3', null));
+    expect([await redis.expiretime(A), await redis.expiretime(B)]).toStrictEqual(ns(LATER, LATER));
+    await redis.msetex({ [C]: 4 }, { px: '10m' });
+    expect(Number(await redis.ttl(C))).toBeCloseTo(600, -2);
+    await redis.msetex({ [C]: 4 });
+    expect(await redis.ttl(C)).toBe(n(-1));
+  });
+
+  it.runIf(serverIs({ redis: '8.2' }))('takes differences of bits', async () => {
+    const redis = view.redis;
+    await redis.mset({ [A]: Buffer.of(0b1100), [B]: Buffer.of(0b1010) });
+    for (const [operation, bits] of Object.entries({ DIFF: 0b0100, DIFF1: 0b0010, ANDOR: 0b1000, ONE: 0b0110 })) {
+      expect(await redis.bitop(operation, C, [A, B])).toBe(n(1));
+      expect(await redis.get(C)).toStrictEqual(t(String.fromCodePoint(bits)));
+    }
   });
 
   it('sets expiries with values', async () => {

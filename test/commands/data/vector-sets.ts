@@ -60,6 +60,28 @@ export function vectorSets(view: View) {
     expect(await redis.vinfo(C)).toMatchObject({ quantType: 'bin', vectorDim: 2, projectionInputDim: 4 });
   });
 
+  it.runIf(serverIs({ redis: '8.2' }))('gives attributes with similar vectors', async () => {
+    const redis = view.redis;
+    await redis.vadd(A, [1, 0], 'x');
+    await redis.vadd(A, [0, 1], 'y', { setAttr: '{"n":2}' });
+    const x = { member: t('x'), attributes: null };
+    const y = { member: t('y'), attributes: t('{"n":2}') };
+    expect(await redis.vsim(A, [1, 0], { withAttribs: true })).toStrictEqual([x, y]);
+    expect(await redis.vsim(A, [1, 0], { withAttribs: true, withScores: true })).toStrictEqual([
+      { ...x, score: near(1) },
+      { ...y, score: near(0.5) },
+    ]);
+    expect(await redis.vsim(NONE, [1, 0], { withAttribs: true, withScores: true })).toStrictEqual([]);
+  });
+
+  it.runIf(serverIs({ redis: '8.4' }))('lists members in order', async () => {
+    const redis = view.redis;
+    for (const member of ['c', 'a', 'b']) await redis.vadd(A, [1, 0], member);
+    expect(await redis.vrange(A, '-', '+')).toStrictEqual(ts('a', 'b', 'c'));
+    expect(await redis.vrange(A, '(a', '[c', 1)).toStrictEqual(ts('b'));
+    expect(await redis.vrange(NONE, '-', '+')).toStrictEqual([]);
+  });
+
   it.runIf(hasVectorSets)('finds similar vectors', async () => {
     const redis = view.redis;
     await redis.vadd(A, [1, 0], 'x');

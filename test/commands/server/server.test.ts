@@ -3,11 +3,15 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect } from 'slotwise';
 import { startServer } from 'slotwise/testing';
+import { readInfo } from '../../../src/commands/server/info-replies.js';
 import { onEveryTopology, serverIs } from '../../support/deployments.js';
 import { anyId, anyNumber, rawView, reportTest } from './views.js';
 
 const since72 = serverIs({ redis: '7.2', valkey: '7.2' });
 const valkey81 = serverIs({ valkey: '8.1' });
+const valkey9 = serverIs({ valkey: '9.0' });
+const valkey91 = serverIs({ valkey: '9.1' });
+const redis86 = serverIs({ redis: '8.6' });
 const config = { 'enable-debug-command': 'yes', 'enable-module-command': 'yes', 'latency-monitor-threshold': 5 };
 const suite = (title, body) =>
   onEveryTopology(title, body, { only: 'standalone', protocols: [2, 3], deployment: { config } });
@@ -92,6 +96,89 @@ suite('diagnostics', (context) => {
     ]);
     expect(Number(await redis.commandlogLen('large-request'))).toBe(1);
     expect(await redis.commandlogReset('large-request')).toBe('OK');
+  });
+
+  reportTest(context, redis86)('the figures of Redis 8.6', async (redis) => {
+    await redis.hsetex('h', { a: 1 }, { ex: 600 });
+    expect(await redis.info('everything')).toMatchObject({
+      used_memory_peak_time: expect.closeTo(Date.now() / 1000, -4),
+      mem_cluster_slot_migration_input_buffer: 0,
+      rdb_saves_consecutive_failures: 0,
+      expired_keys_active: 0,
+      acl_access_denied_tls_cert: 0,
+      db0: { keys: 1, subexpiry: 1 },
+    });
+    expect(await redis.memoryStats()).toMatchObject({
+      replicaFullsyncBuffer: 0,
+      scriptVMs: anyNumber,
+      dbDictRehashingCount: 0,
+    });
+    expect(await redis.clientInfo()).toMatchObject({ ioThread: 0, totCmds: anyNumber, totNetIn: anyNumber });
+  });
+
+  reportTest(context, valkey91)('the figures of Valkey 9.1', async (redis) => {
+    await redis.hsetex('h', { a: 1 }, { ex: 600 });
+    await redis.configSet('availability-zone', '1');
+    expect(await redis.info('everything')).toMatchObject({
+      availability_zone: '1',
+      tls_server_cert_serial: 'none',
+      mem_cluster_slot_import: 0,
+      expired_fields: 0,
+      used_active_time_main_thread: anyNumber,
+      engines_count: 1,
+      engine_0: { name: 'LUA', module: 'lua', abi_version: expect.any(String), used_memory: anyNumber },
+      db0: { keys: 1, keys_with_volatile_items: 1 },
+    });
+    expect(await redis.hello()).toMatchObject({ availabilityZone: '1' });
+    await redis.configSet('availability-zone', '');
+    expect(await redis.memoryStats()).toMatchObject({
+      replicasReplBuffer: 0,
+      clusterSlotImport: 0,
+      clusterSlotExport: 0,
+    });
+  });
+
+  it("keeps a certificate's serial number as text", () => {
+    expect(readInfo('tls_server_cert_serial:1234\r\n')).toEqual({ tls_server_cert_serial: '1234' });
+  });
+
+  it.runIf(redis86)('hot keys', async () => {
+    const { redis } = context;
+    expect([await redis.hotkeysStop(), await redis.hotkeysGet()]).toEqual([null, []]);
+    expect(await redis.hotkeysStart({ count: 2, duration: '10m' })).toBe('OK');
+    await redis.mset({ cold: 1 });
+    await redis.set('warm', 'x'.repeat(1000));
+    await redis.set('hot', 'x'.repeat(5000));
+    expect(await redis.info('hotkeys')).toMatchObject({ 'hotkeys-tracking-active': 1 });
+    const timed = { key: expect.stringMatching(/^(cold|warm|hot)$/), microseconds: anyNumber };
+    expect(await redis.hotkeysGet()).toEqual([
+      {
+        trackingActive: true,
+        sampleRatio: 1,
+        selectedSlots: [{ start: 0, end: 16383 }],
+        collectionStartTimeUnixMs: expect.closeTo(Date.now(), -6),
+        collectionDurationMs: anyNumber,
+        allCommandsAllSlotsUs: anyNumber,
+        netBytesAllCommandsAllSlots: anyNumber,
+        totalCpuTimeUserMs: anyNumber,
+        totalCpuTimeSysMs: anyNumber,
+        totalNetBytes: anyNumber,
+        byCpuTimeUs: [timed, timed],
+        byNetBytes: [
+          { key: 'hot', bytes: 5036 },
+          { key: 'warm', bytes: 1037 },
+        ],
+      },
+    ]);
+    for (const options of [{ net: true }, { cpu: false }]) {
+      expect(await redis.hotkeysStop()).toBe('OK');
+      await redis.hotkeysStart(options);
+      const [found] = await redis.hotkeysGet();
+      expect([found.byNetBytes, found.byCpuTimeUs]).toEqual([[], undefined]);
+    }
+    await redis.hotkeysStop();
+    expect(await rawView(redis).hotkeysGet()).toMatchObject([{ trackingActive: false, sampleRatio: 1 }]);
+    expect([await redis.hotkeysReset(), await redis.hotkeysGet()]).toEqual(['OK', []]);
   });
 
   report('the table of commands', async (redis) => {
@@ -185,13 +272,15 @@ suite('server', (context) => {
 
   report('users', async (redis) => {
     expect(await redis.aclSetuser('42', ['on', '>secret', '~a*', '&news', '+get', '(+set ~b)'])).toBe('OK');
+    const databases = valkey91 ? { databases: 'alldbs' } : {};
     expect(await redis.aclGetuser('42')).toEqual({
+      ...databases,
       flags: expect.arrayContaining(['on']),
       passwords: ['2bb80d537b1da3e38bd30361aa855686bde0eacd7162fef6a25fe97bf527a25b'],
       commands: '-@all +get',
       keys: '~a*',
       channels: '&news',
-      selectors: [{ commands: '-@all +set', keys: '~b', channels: '' }],
+      selectors: [{ commands: '-@all +set', keys: '~b', channels: '', ...databases }],
     });
     expect(await redis.aclUsers()).toEqual(['42', 'default']);
     expect((await redis.aclList())[0]).toMatch(/^user 42 on /);
@@ -210,6 +299,16 @@ suite('server', (context) => {
     expect(await redis.aclLog()).toEqual([]);
     expect(Number(await redis.aclDeluser(['42', 'none']))).toBe(1);
     expect(await redis.aclGetuser('42')).toBeNull();
+  });
+
+  reportTest(context, valkey91)('users of some databases', async (redis) => {
+    await redis.aclSetuser('few', ['on', '>secret', '~*', '+@all', 'db=0,2']);
+    expect(await redis.aclGetuser('few')).toMatchObject({ databases: 'db=0,2' });
+    const few = await context.connect({ username: 'few', password: 'secret' });
+    await expect(few.move('k', 1)).rejects.toMatchObject({ code: 'NOPERM' });
+    expect(await redis.aclLog(1)).toMatchObject([{ reason: 'database', object: '1', username: 'few' }]);
+    await few.destroy();
+    await Promise.all([redis.aclDeluser('few'), redis.aclLogReset()]);
   });
 });
 
@@ -252,6 +351,54 @@ suite('connections', (context) => {
     expect(await redis.clientList({ maxAge: '1h' })).toEqual([]);
   });
 
+  it.runIf(valkey9)('take the filters of Valkey 9, and their opposites', async () => {
+    const { redis } = context;
+    const other = await context.connect({ database: 3, clientName: 'other' });
+    await Promise.all([
+      other.clientSetinfo('lib-name', 'lib'),
+      other.clientSetinfo('lib-ver', '7'),
+      other.clientNoEvict(true),
+    ]);
+    const { id, addr, laddr } = await other.clientInfo();
+    const finds = async (filter) => (await redis.clientList(filter)).some((client) => client.id === id);
+    const met = {
+      id,
+      addr,
+      laddr,
+      type: 'normal',
+      user: 'default',
+      name: 'other',
+      flags: 'e',
+      libName: 'lib',
+      libVer: '7',
+      db: 3,
+      ip: '127.0.0.1',
+    };
+    const unmet = { name: 'none', flags: 'b', libName: 'none', libVer: '8', db: 4, ip: '127.0.0.9' };
+    for (const [conditions, holds] of [
+      [met, true],
+      [unmet, false],
+    ]) {
+      for (const [name, value] of Object.entries(conditions)) {
+        const opposite = `not${name[0].toUpperCase()}${name.slice(1)}`;
+        expect([name, await finds({ [name]: value }), await finds({ [opposite]: value })]).toEqual([
+          name,
+          holds,
+          !holds,
+        ]);
+      }
+    }
+    expect(await finds({ idle: '1h' })).toBe(false);
+
+    const [node] = context.deployment.nodes;
+    await node.call('CLIENT', 'CAPA', 'redirect');
+    const capable = await node.call('CLIENT', 'ID');
+    expect(await redis.clientList({ id: capable, capa: 'r' })).toMatchObject([{ capa: 'r' }]);
+    expect(await redis.clientList({ id: capable, notCapa: 'r' })).toEqual([]);
+    expect(await redis.clientKill({ name: 'other', idle: '1h' })).toBe(0);
+    expect(await redis.clientKill({ name: 'other', notId: [capable, 2 ** 40], notDb: 0 })).toBe(1);
+  });
+
   it('are unblocked, paused and killed', async () => {
     const { redis } = context;
     const other = await context.connect();
@@ -275,6 +422,11 @@ suite('connections', (context) => {
     ['clientKill', [], /pass a condition/],
     ['clientKill', [{ type: 'normal', id: undefined }], /"id" has no value/],
     ['clientKill', [{ usr: 'x' }], /unknown option "usr"/],
+    ['clientKill', [{ flags: '' }], /at least one letter/],
+    ['clusterMigrationCancel', [{ id: undefined }], /pass \{ id \} or \{ all: true \}/],
+    ['clusterMigrationImport', [[]], /empty/],
+    ['clusterMigrateslots', [{ node: 'id' }], /"start" and "end"/],
+    ['hotkeysStart', [{ slot: 1 }], /unknown option "slot"/],
     ['clientNoEvict', ['off'], /true or false/],
     ['aclDeluser', ['a', 'b'], /too many arguments/],
     ['configSet', ['hz', 10, 'maxmemory', 1], /too many arguments/],

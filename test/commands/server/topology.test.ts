@@ -2,7 +2,7 @@ import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect, keySlot } from 'slotwise';
-import { startSentinel, startServer } from 'slotwise/testing';
+import { startCluster, startSentinel, startServer } from 'slotwise/testing';
 import { parseNodeLine } from '../../../src/protocol/node-table.js';
 import { onEveryTopology, serverIs } from '../../support/deployments.js';
 import { anyId, anyNumber, reportTest } from './views.js';
@@ -52,8 +52,9 @@ onEveryTopology(
         replicationOffset: anyNumber,
         health: 'online',
       };
+      const shard = serverIs({ valkey: '9.1' }) && { id: await redis.clusterMyshardid() };
       expect(await redis.clusterShards()).toEqual([
-        { slots: [everySlot], nodes: expect.arrayContaining([expect.objectContaining(own)]) },
+        { ...shard, slots: [everySlot], nodes: expect.arrayContaining([expect.objectContaining(own)]) },
       ]);
       await expect
         .poll(() => redis.clusterSlots())
@@ -75,11 +76,22 @@ onEveryTopology(
       expect(await redis.clusterMyshardid()).toEqual(anyId);
     });
 
-    reportTest(context, serverIs({ valkey: '8.0' }))('rank slots', async (redis) => {
+    reportTest(context, serverIs({ redis: '8.2', valkey: '8.0' }))('rank slots', async (redis) => {
       await redis.set('foo', 1);
       const stats = [{ slot: 12182, keyCount: 1 }];
-      expect(await redis.clusterSlotStats({ orderBy: 'key-count', limit: 1 })).toEqual(stats);
+      expect(await redis.clusterSlotStats({ orderBy: 'key-count', limit: 1, desc: true })).toEqual(stats);
       expect(await redis.clusterSlotStats({ slotsRange: { start: 12182, end: 12182 } })).toEqual(stats);
+    });
+
+    reportTest(context, serverIs({ valkey: '9.1' }))('name zones, and count failures and traffic', async (client) => {
+      const redis = client.node(context.deployment.nodes[0].address);
+      await redis.configSet('availability-zone', '1');
+      const [{ nodes }] = await redis.clusterShards();
+      const [{ primary }] = await redis.clusterSlots();
+      await redis.configSet('availability-zone', '');
+      expect(nodes.find(({ role }) => role === 'master').availabilityZone).toBe('1');
+      expect(primary.metadata).toEqual({ 'availability-zone': '1' });
+      expect(await redis.clusterInfo()).toMatchObject({ cluster_nodes_fail: 0, cluster_stats_bytes_sent: anyNumber });
     });
   },
   { only: 'cluster', protocols: [2, 3], deployment: { shards: 1, replicas: 1 } },
@@ -160,6 +172,38 @@ describe.each([2, 3])('changing a topology (RESP%i)', (protocol) => {
     expect(await seen(b, idA)).toBeUndefined();
     await ok(b.clusterReset({ hard: true }));
     expect(await b.clusterMyid()).not.toBe(idB);
+  });
+
+  it.runIf(serverIs({ redis: '8.4' }))('ranks slots by their memory', async () => {
+    await using cluster = await startCluster({ shards: 1, config: { 'cluster-slot-stats-enabled': true } });
+    const redis = await direct(cluster.nodes[0], protocol);
+    await redis.set('foo', 'x'.repeat(5000));
+    const memoryBytes = expect.toSatisfy((bytes) => bytes > 5000);
+    expect(await redis.clusterSlotStats({ orderBy: 'memory-bytes', limit: 1 })).toEqual([
+      { slot: 12182, keyCount: 1, memoryBytes, cpuUsec: anyNumber, networkBytesIn: 5031, networkBytesOut: 5 },
+    ]);
+  });
+
+  it.runIf(serverIs({ valkey: '9.0' }))('detaches a replica, and hands over at a shutdown', async () => {
+    await using cluster = await startCluster({ replicas: 1, nodeTimeout: '1m' });
+    const [primary, other, , heir, spare] = await Promise.all(cluster.nodes.map((node) => direct(node, protocol)));
+    expect(await spare.clusterReplicate('NO', 'ONE')).toBe('OK');
+    expect((await spare.role()).role).toBe('master');
+    // A primary hands over only to a replica that it already knew as a node when that began to replicate.
+    expect(await heir.clientKill({ type: 'master' })).toBe(1);
+    await cluster.settle();
+    await expect(other.shutdown({ safe: true, now: true })).rejects.toThrow('Errors trying to SHUTDOWN');
+    expect(await primary.withOptions({ timeout: '30s' }).shutdown({ failover: true })).toBe('OK');
+    await expect.poll(async () => (await heir.role()).role).toBe('master');
+  });
+
+  it.runIf(serverIs({ valkey: '9.0' }))('has a sentinel ask the primary to hand over', async () => {
+    await using deployment = await startSentinel({ sentinels: 1, downAfter: '1m' });
+    const [primary, { host, port }] = deployment.nodes;
+    const redis = await direct(deployment.sentinels[0], protocol);
+    await expect.poll(() => redis.sentinelFailover(deployment.master, { coordinated: true })).toBe('OK');
+    await expect.poll(() => redis.sentinelGetMasterAddrByName(deployment.master)).toEqual({ host, port });
+    expect(primary.log()).toContain(`FAILOVER requested to ${host}:${port}`);
   });
 
   it('runs a sentinel', async () => {
