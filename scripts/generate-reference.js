@@ -5,7 +5,14 @@ import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 
 const root = new URL('..', import.meta.url);
-const TITLES = { Acl: 'ACL', HyperLogLog: 'HyperLogLog', PubSub: 'Pub/sub', Open: 'Any' };
+const TITLES = {
+  Acl: 'ACL',
+  Filter: 'Bloom and cuckoo filter',
+  HyperLogLog: 'HyperLogLog',
+  Json: 'JSON',
+  PubSub: 'Pub/sub',
+  Open: 'Any',
+};
 
 const INTRODUCTION = `# Command reference
 

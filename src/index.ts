@@ -1,5 +1,6 @@
 export { Client, connect, createClient } from './client/client.js';
 export { defineCommand, defineScript } from './client/custom.js';
+export { escapeTag, escapeText, vectorBytes } from './commands/modules/search-input.js';
 export { certificatesFromFiles, credentialsFromFile } from './config/secret-files.js';
 export {
   AbortError,
@@ -33,6 +34,7 @@ export type { Message, MessageHandler, SubscribeOptions, Subscription } from './
 export type { WatchOptions } from './client/batches/watch.js';
 export type * from './commands/data/types.js';
 export type { Key, OneOrMore } from './commands/group.js';
+export type * from './commands/modules/types.js';
 export type * from './commands/server/types.js';
 export type { Duration } from './config/duration.js';
 export type * from './config/options.js';

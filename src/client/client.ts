@@ -3,6 +3,8 @@ import type { HashEntry } from '../commands/data/hashes.js';
 import type { KeyScanOptions } from '../commands/data/keys.js';
 import type { ScoredMember } from '../commands/data/scores.js';
 import type { ScanStepOptions } from '../commands/data/shared-options.js';
+import type { AggregateCursorOptions, FtAggregateOptions } from '../commands/modules/search-options.js';
+import type { AggregateRow } from '../commands/modules/search-replies.js';
 import { filledText, group, positiveDuration } from '../config/checks.js';
 import type { Duration } from '../config/duration.js';
 import type { ClientOptions, ViewOptions } from '../config/options.js';
@@ -15,6 +17,7 @@ import { SharedClient } from './shared-client.js';
 import type { ClientEvents, NodeInfo } from './events.js';
 import type { BufferOptions } from './pubsub/inbox.js';
 import { monitor, type Monitor } from './pubsub/monitor.js';
+import { aggregateRows } from './aggregate-rows.js';
 import { followCursor, scanKeys } from './scans/scans.js';
 import { Sender } from './sender.js';
 import { health, type Health, stats, type Stats } from './status.js';
@@ -195,6 +198,15 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
       (cursor) => sender.zscan(key, cursor, options),
       (step) => step.members,
     );
+  }
+
+  /** Yields every row of a search aggregate, reading a page at a time. Leaving the loop early frees the cursor. */
+  ftAggregateRows(
+    index: string,
+    query: string,
+    options?: FtAggregateOptions & AggregateCursorOptions,
+  ): AsyncGenerator<AggregateRow<Text>, void, undefined> {
+    return aggregateRows<Text>(this.shared, this.view, index, query, options);
   }
 
   /** Counts of what the client has done and is doing. It asks no server. */

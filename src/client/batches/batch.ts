@@ -4,7 +4,7 @@ import type { Arguments, Reader, Result, Surface } from '../../commands/group.js
 import { sharedBytes } from '../../delivery/framing.js';
 import { findUnsafeInteger } from '../../delivery/reply-errors.js';
 import { Request } from '../../delivery/request.js';
-import { ProtocolError, ReplyError, UnsafeIntegerError } from '../../errors.js';
+import { BatchError, ProtocolError, ReplyError, UnsafeIntegerError } from '../../errors.js';
 import { AS_BIGINTS, AS_BUFFERS } from '../../protocol/decoder.js';
 import type { Argument, Reply } from '../../protocol/reply.js';
 import { argumentError, measure, refuseArgument } from '../arguments.js';
@@ -192,7 +192,8 @@ function readTransaction(replies: Reply[], queued: Queued[], request: Request, v
       try {
         value = read === undefined ? reply : read(reply, view);
       } catch (cause) {
-        error = new ProtocolError(`The reply to ${head.name} does not have the expected shape.`, { ...details, cause });
+        const message = `The reply to ${head.name} does not have the expected shape.`;
+        error = cause instanceof BatchError ? cause : new ProtocolError(message, { ...details, cause });
       }
     }
     outcomes.values.push(value);
