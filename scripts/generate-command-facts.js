@@ -1,4 +1,4 @@
-// Writes src/commands/facts.generated.ts from what real servers say in COMMAND.
+// Writes src/commands/facts.generated.ts from what real servers say in COMMAND and COMMAND DOCS.
 // Usage: node scripts/generate-command-facts.js path/to/redis-server path/to/valkey-server
 // Where two servers describe one command, the first wins.
 import { spawn } from 'node:child_process';
@@ -31,12 +31,22 @@ async function describe(binary, modeFlags) {
     const info = await client.info('server');
     const valkey = /^valkey_version:(\S+)/m.exec(info);
     const version = valkey ? `Valkey ${valkey[1]}` : `Redis ${/^redis_version:(\S+)/m.exec(info)[1]}`;
-    return { version, commands: await client.call('COMMAND') };
+    return { version, commands: await client.call('COMMAND'), docs: await client.call('COMMAND', 'DOCS') };
   } finally {
     client?.disconnect();
     if (server.kill('SIGKILL')) await once(server, 'exit');
     rmSync(directory, { recursive: true, force: true });
   }
+}
+
+/** The entries of COMMAND DOCS, subcommands among them. */
+function docsByName(docs, found = new Map()) {
+  for (let at = 0; at < docs.length; at += 2) {
+    const entry = docs[at + 1];
+    found.set(docs[at].toLowerCase(), entry);
+    if (entry.includes('subcommands')) docsByName(entry[entry.indexOf('subcommands') + 1], found);
+  }
+  return found;
 }
 
 const binaries = process.argv.slice(2);
@@ -50,11 +60,12 @@ const facts = new Map();
 const versions = new Set();
 for (const binary of binaries) {
   for (const modeFlags of [[], ['--sentinel']]) {
-    const { version, commands } = await describe(binary, modeFlags);
+    const { version, commands, docs } = await describe(binary, modeFlags);
+    const documented = docsByName(docs);
     versions.add(version);
     for (const entry of commands.flatMap((command) => [command, ...command[9]])) {
       const name = entry[0].toUpperCase().replace('|', ' ');
-      if (!facts.has(name)) facts.set(name, factsOf(entry));
+      if (!facts.has(name)) facts.set(name, factsOf(entry, documented.get(entry[0].toLowerCase())));
     }
   }
 }

@@ -241,10 +241,10 @@ export class ProtocolError extends SlotwiseError {
   }
 }
 
-/** No node could take the command, or a scan could not follow a change of topology. */
+/** No node could take the command, or it could not follow a change of topology. */
 export class RoutingError extends SlotwiseError {
   constructor(
-    code: 'SLOT_NOT_COVERED' | 'TOO_MANY_REDIRECTS' | 'UNKNOWN_NODE' | 'SCAN_INTERRUPTED',
+    code: 'SLOT_NOT_COVERED' | 'SLOT_MOVED' | 'TOO_MANY_REDIRECTS' | 'UNKNOWN_NODE' | 'SCAN_INTERRUPTED',
     message: string,
     details?: ErrorDetails,
   ) {

@@ -39,22 +39,13 @@ export function argumentError(
     : new ArgumentError(`${command} was not sent: ${reason.replace(/(?<![.?])$/, '.')}`, { command });
 }
 
-/** The arguments with the view's `keyPrefix` on every key, and on every pattern that selects keys. */
+/** The arguments with the view's `keyPrefix` on every key, and on whatever else selects keys. */
 export function withPrefix({ name, spec }: Procedure, args: Argument[], view: View): Argument[] {
-  if (view.settings.keyPrefix === undefined || spec.channels) return args;
+  if (view.settings.keyPrefix === undefined) return args;
   const prefixed = args.slice();
-  const patterns = spec.keyPatterns?.(args) ?? [];
-  if (patterns.length > 0 && view.settings.keyPrefix.includes('*')) {
-    const message = `${name} was not sent: the server would take the * in keyPrefix for that of the BY or GET pattern.`;
-    throw new ArgumentError(message, { command: name });
-  }
-  for (const at of [...spec.keys(args), ...patterns]) prefixed[at] = view.prefix(args[at]!);
-  if (name === 'KEYS' && args.length > 0) prefixed[0] = view.prefixPattern(args[0]!);
-  if (name === 'SCAN') {
-    const match = args.findLastIndex((arg, at) => at % 2 === 1 && bytesOf(arg).toString().toUpperCase() === 'MATCH');
-    if (match < 0) prefixed.push('MATCH', view.prefixPattern('*'));
-    else if (match + 1 < args.length) prefixed[match + 1] = view.prefixPattern(args[match + 1]!);
-  }
+  if (!spec.channels) for (const at of spec.keys(args)) prefixed[at] = view.prefix(args[at]!);
+  const obstacle = spec.scope?.(prefixed, view);
+  if (obstacle !== undefined) throw new ArgumentError(`${name} was not sent: ${obstacle}.`, { command: name });
   return prefixed;
 }
 

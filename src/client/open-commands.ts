@@ -1,6 +1,7 @@
 import { Commands } from '../commands/all.js';
 import type { CommandName } from '../commands/names.js';
 import { type Arguments, type Key, type Reader, Refused, type Result, type Surface } from '../commands/group.js';
+import { asIs } from '../commands/readers.js';
 import { findSpec, specOf } from '../commands/registry.js';
 import { isBytes } from '../config/checks.js';
 import { toError } from '../errors.js';
@@ -19,6 +20,15 @@ function scriptProcedure(script: Script<unknown>): CallProcedure {
     scriptProcedures.set(script, procedure);
   }
   return procedure;
+}
+
+/** The reader of a command whose reply may list names from outside the view's `keyPrefix`. */
+function confined({ spec: { confine } }: CallProcedure, read: Reader | undefined): Reader | undefined {
+  return confine === undefined ? read : readingOnly(confine, read ?? asIs);
+}
+
+function readingOnly(confine: Reader<Reply>, read: Reader): Reader {
+  return (reply, context) => read(confine(reply, context), context);
 }
 
 /** The typed commands, and the ways to send one that has no method. */
@@ -59,11 +69,8 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
 
   /** @internal */
   protected send<T>(name: CommandName, args: Arguments, read?: Reader, bytes?: boolean): Result<S, T> {
-    return this.sendBy(
-      bytes === true ? procedureFor(specOf(name), { mode: AS_BUFFERS }) : procedureOf(name),
-      args,
-      read,
-    );
+    const procedure = bytes === true ? procedureFor(specOf(name), { mode: AS_BUFFERS }) : procedureOf(name);
+    return this.sendBy(procedure, args, confined(procedure, read));
   }
 
   /** @internal */
@@ -94,7 +101,7 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
     }
     const spec = findSpec(command, typeof args[0] === 'string' || isBytes(args[0]) ? [args[0]] : []);
     if (spec === undefined) return this.sendBy(unknownProcedure(command), args, read);
-    return this.sendBy(procedureOf(spec.name as CommandName), spec.words.length === 1 ? args : args.slice(1), read);
+    return this.send(spec.name as CommandName, spec.words.length === 1 ? args : args.slice(1), read);
   }
 
   private refuse<T>(name: string, reason: string): Result<S, T> {

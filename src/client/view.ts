@@ -63,6 +63,10 @@ export class View implements RequestView {
     return Buffer.concat([Buffer.from(literal, 'latin1'), bytesOf(pattern)]);
   }
 
+  covers(key: string | Buffer): boolean {
+    return this.settings.keyPrefix === undefined || this.unprefix(key).length < key.length;
+  }
+
   unprefix(key: string | Buffer): string | Buffer {
     const { keyPrefix } = this.settings;
     if (keyPrefix === undefined) return key;

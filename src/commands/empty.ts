@@ -6,7 +6,7 @@ import type { Arguments } from './group.js';
 
 const COUNTS = /^(DEL|UNLINK|EXISTS|TOUCH|HSET|HDEL|SADD|SREM|ZADD|ZREM|GEOADD|XDEL|XACK)$/;
 const LISTS =
-  /^(MGET|HMGET|SMISMEMBER|ZMSCORE|SUNION|GEOHASH|GEOPOS|SCRIPT EXISTS|PUBSUB (SHARD)?NUMSUB|HP?(EXPIRE(AT|TIME)?|TTL|ERSIST)|HGET(DEL|EX))$/;
+  /^(MGET|HMGET|SMISMEMBER|ZMSCORE|SUNION|GEOHASH|GEOPOS|SCRIPT EXISTS|PUBSUB (SHARD)?NUMSUB|HP?(EXPIRE(AT|TIME)?|TTL|ERSIST)|HGET(DEL|EX)|XDELEX|XACKDEL|JSON\.MGET|TS\.MADD|BF\.M(ADD|EXISTS)|CF\.MEXISTS)$/;
 
 /** The raw reply of a call whose one fault is that it has no items, where the command has such a reply. */
 export function emptyReply(name: string, args: Arguments, bigints: boolean): Reply | undefined {

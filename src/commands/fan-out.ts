@@ -1,7 +1,9 @@
 import type { Reply } from '../protocol/reply.js';
 import { anyOf } from '../runtime/random.js';
+import { wordOf } from './key-positions.js';
 import type { CommandName } from './names.js';
-import { list, number } from './readers.js';
+import { list, number, record } from './readers.js';
+import { entriesOf } from './series.js';
 import type { FanOut } from './spec.js';
 
 type Merge = FanOut['merge'];
@@ -20,11 +22,32 @@ const sum = folding((a, b) => (typeof a === 'number' && typeof b === 'number' ? 
 const least = folding((a, b) => (b < a ? b : a));
 const greatest = folding((a, b) => (b > a ? b : a));
 const first: Merge = (replies) => replies[0] ?? null;
-const joined = (replies: Reply[]): Reply[] => replies.flatMap((reply) => reply);
+const joined = (replies: Reply[]): Reply[] => replies.flatMap((reply) => reply ?? []);
 
-const distinct: Merge = (replies) => {
-  const byName = joined(replies).map((name) => [Buffer.isBuffer(name) ? name.toString('latin1') : name, name] as const);
-  return [...new Map(byName).values()];
+const nameOf = (name: Reply): string => (Buffer.isBuffer(name) ? name.toString('latin1') : String(name));
+
+const distinct = (replies: Reply[]): Reply[] => [
+  ...new Map(joined(replies).map((name) => [nameOf(name), name])).values(),
+];
+
+/** A node that asks the other shards itself lists their series too. The order is by key, as one server's is. */
+const distinctSeries: Merge = (replies) => {
+  const byKey = new Map(replies.flatMap(entriesOf).map(({ key, items }) => [nameOf(key), items]));
+  return [...byKey.keys()].toSorted().flatMap((key) => byKey.get(key)!);
+};
+
+const sortedNames: Merge = (replies) => distinct(replies).toSorted((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
+
+const SLOTS_RANKED = 16;
+
+const slotStats: Merge = (replies, args) => {
+  const words = args.map(wordOf);
+  const bySlot = joined(replies).toSorted((a, b) => number(list(a)[0]) - number(list(b)[0]));
+  if (words[0] !== 'ORDERBY') return bySlot;
+  const sign = words.includes('ASC') ? 1 : -1;
+  const figure = (entry: Reply): number => sign * number(record(list(entry)[1])[words[1]!.toLowerCase()]);
+  const limit = words.includes('LIMIT') ? Number(words[words.lastIndexOf('LIMIT') + 1]) : SLOTS_RANKED;
+  return bySlot.toSorted((a, b) => figure(a) - figure(b)).slice(0, limit);
 };
 
 const anyFound: Merge = (replies) => anyOf(replies.filter((reply) => reply !== null)) ?? null;
@@ -39,16 +62,31 @@ const wherever: FanOut = { to: 'all-nodes', merge: first, anySucceeds: true };
 /** Where the tips are missing, "special", or not what a caller wants. `null` is one node. */
 const CORRECTIONS: Partial<Record<CommandName, FanOut | null>> = {
   PING: null,
-  'CLUSTER SLOT-STATS': null,
   RANDOMKEY: primaries(anyFound),
   // A backup of one shard that reports success would be worse than none.
   SAVE: primaries(first),
   BGSAVE: primaries(first),
   BGREWRITEAOF: primaries(first),
   LASTSAVE: primaries(least),
-  // A node that has no keys of the slot answers with none.
+  // These three reach only the primaries that hold keys of the slot.
   'CLUSTER COUNTKEYSINSLOT': primaries(sum),
-  'CLUSTER GETKEYSINSLOT': primaries(joined),
+  'CLUSTER GETKEYSINSLOT': primaries((replies, args) => distinct(replies).slice(0, Number(wordOf(args[1])))),
+  'CLUSTER FLUSHSLOT': primaries(first),
+  'CLUSTER SLOT-STATS': primaries(slotStats),
+  'CLUSTER MIGRATION': primaries((replies, args) => (wordOf(args[0]) === 'CANCEL' ? sum : joined)(replies, args)),
+  'CLUSTER GETSLOTMIGRATIONS': primaries(joined),
+  // A node that has none to cancel answers with an error.
+  'CLUSTER CANCELSLOTMIGRATIONS': { ...primaries(first), anySucceeds: true },
+  'HOTKEYS START': primaries(first),
+  'HOTKEYS STOP': primaries(anyFound),
+  'HOTKEYS RESET': primaries(first),
+  'HOTKEYS GET': primaries((replies) => (replies.every((reply) => reply === null) ? null : joined(replies))),
+  'FT._LIST': primaries(distinct),
+  'TS.QUERYINDEX': primaries(sortedNames),
+  'TS.QUERYLABELS': primaries(sortedNames),
+  'TS.MGET': primaries(distinctSeries),
+  'TS.MRANGE': primaries(distinctSeries),
+  'TS.MREVRANGE': primaries(distinctSeries),
   'ACL LOAD': allNodes(first),
   'ACL DELUSER': allNodes(greatest),
   'CLIENT NO-EVICT': allNodes(first),

@@ -29,6 +29,8 @@ export type Result<S extends Surface, T> = (S & { readonly value: T })['result']
 export interface ReplyContext {
   /** Takes the view's `keyPrefix` off a key that the server returned. */
   unprefix(key: string | Buffer): string | Buffer;
+  /** Whether a key that the server returned is under that prefix. */
+  covers(key: string | Buffer): boolean;
 }
 
 /** Shapes a raw reply into a method's value, the same under RESP2 and RESP3. */

@@ -18,7 +18,7 @@ export function wordOf(argument: Argument | undefined): string {
   return String.fromCharCode(...argument).toUpperCase();
 }
 
-function span(args: Args, first: number, last: number, step: number): number[] {
+export function span(args: Args, first: number, last: number, step: number): number[] {
   const positions: number[] = [];
   const end = Math.min(last, args.length - 1);
   if (first >= 0 && step > 0) for (let at = first; at <= end; at += step) positions.push(at);
@@ -80,25 +80,29 @@ export function soleKeyOf(runs: readonly KeyRun[], nameLength: number): number {
 /** How many values follow each option. */
 type Grammar = ReadonlyMap<string, number>;
 
+/** In a grammar: a count follows, and then that many values. */
+export const COUNTED = -1;
+
 /**
  * Walks options as the server does, so that a value which looks like a keyword is not taken for one.
  * Gives each option's word and the position after it, and stops at the option that takes all the rest.
  */
-function optionsOf(args: Args, from: number, grammar: Grammar): [word: string, valueAt: number][] {
+export function optionsOf(args: Args, from: number, grammar: Grammar): [word: string, valueAt: number][] {
   const found: [string, number][] = [];
   for (let at = from; at < args.length - 1;) {
     const word = wordOf(args[at++]);
     found.push([word, at]);
-    at += grammar.get(word) ?? 0;
+    const values = grammar.get(word) ?? 0;
+    at += values === COUNTED ? 1 + Math.max(Math.trunc(Number(wordOf(args[at]))) || 0, 0) : values;
   }
   return found;
 }
 
-const grammar = (counts: Record<string, number>): Grammar => new Map(Object.entries(counts));
-const SORT = grammar({ BY: 1, GET: 1, STORE: 1, LIMIT: 2 });
+export const grammar = (counts: Record<string, number>): Grammar => new Map(Object.entries(counts));
+export const SORT = grammar({ BY: 1, GET: 1, STORE: 1, LIMIT: 2 });
 const GEORADIUS = grammar({ COUNT: 1, STORE: 1, STOREDIST: 1 });
 const MIGRATE = grammar({ AUTH: 1, AUTH2: 2, KEYS: Infinity });
-const XREAD = grammar({ GROUP: 2, COUNT: 1, BLOCK: 1, STREAMS: Infinity });
+const XREAD = grammar({ GROUP: 2, COUNT: 1, BLOCK: 1, CLAIM: 1, STREAMS: Infinity });
 
 /** Of a repeated option, the server heeds the last. */
 function valueAt(args: Args, from: number, options: Grammar, ...words: string[]): number | undefined {
@@ -126,16 +130,6 @@ export const IRREGULAR_KEYS: Partial<Record<CommandName, Positions>> = {
     return first === undefined ? span(args, 2, 2, 1) : span(args, first, args.length, 1);
   },
 };
-
-function hasStar(pattern: Argument | undefined): boolean {
-  return typeof pattern === 'string' ? pattern.includes('*') : isBytes(pattern) && pattern.includes(0x2a);
-}
-
-/** SORT looks a key up only for a pattern with a star, which leaves out `GET #` and `BY nosort`. */
-export const sortPatterns: Positions = (args) =>
-  optionsOf(args, 1, SORT)
-    .filter(([word, at]) => (word === 'BY' || word === 'GET') && hasStar(args[at]))
-    .map(([, at]) => at);
 
 /** The server refuses a timeout that is negative or no number at once, so such a command does not block. */
 function blockTime(timeout: Argument | undefined, millisecondsPerUnit: number): number | undefined {

@@ -18,6 +18,7 @@ const ADVICE: [advice: string, ...commands: CommandName[]][] = [
   ['the client follows redirects by itself', 'ASKING', 'CLIENT CAPA'],
   ['set the `readFrom` option', 'READONLY', 'READWRITE'],
   ['it is for replicas; use replicaof() to make one, or `redis-cli --rdb` for a snapshot', 'SYNC', 'PSYNC', 'REPLCONF'],
+  ['it is for the nodes of a migration; use clusterMigrateslots() or clusterMigrationImport()', 'CLUSTER SYNCSLOTS'],
   ['debug scripts with `redis-cli --ldb`', 'SCRIPT DEBUG'],
 ];
 

@@ -1,21 +1,44 @@
 import type { Argument, Reply } from '../protocol/reply.js';
 import { FACTS } from './facts.generated.js';
-import { factsOf } from './facts.js';
+import { factsOf, hidesKeys } from './facts.js';
 import { fanOutOf } from './fan-out.js';
-import { BLOCKING, IRREGULAR_KEYS, positionsOf, soleKeyOf, sortPatterns, tidy, wordOf } from './key-positions.js';
+import { BLOCKING, IRREGULAR_KEYS, positionsOf, soleKeyOf, tidy, wordOf } from './key-positions.js';
 import { MODULE_FACTS } from './modules/facts.js';
 import type { CommandName } from './names.js';
+import { CONFINED, scopeOf } from './prefixes.js';
+import { list, text } from './readers.js';
 import { refusalOf } from './refusals.js';
-import type { CommandSpec, Facts, Split } from './spec.js';
+import type { CommandSpec, Facts, Split, Target } from './spec.js';
+
+/** `trailing` arguments follow the keys, and go with every part. */
+function splitting(step: number, merge: Split['merge'], trailing = 0): Split {
+  const extent: Split['extent'] = ({ length }) =>
+    length > trailing && (length - trailing) % step === 0 ? [0, length - trailing] : undefined;
+  return { step, merge, extent };
+}
 
 const SPLITS: Partial<Record<CommandName, Split>> = {
-  MGET: { step: 1, merge: 'by-key' },
-  MSET: { step: 2, merge: 'ok' },
-  DEL: { step: 1, merge: 'sum' },
-  UNLINK: { step: 1, merge: 'sum' },
-  EXISTS: { step: 1, merge: 'sum' },
-  TOUCH: { step: 1, merge: 'sum' },
+  MGET: splitting(1, 'by-key'),
+  MSET: splitting(2, 'first'),
+  DEL: splitting(1, 'sum'),
+  UNLINK: splitting(1, 'sum'),
+  EXISTS: splitting(1, 'sum'),
+  TOUCH: splitting(1, 'sum'),
+  'JSON.MGET': splitting(1, 'by-key', 1),
+  'TS.MADD': splitting(3, 'by-key'),
+  MSETEX: {
+    step: 2,
+    merge: 'first',
+    // Its tips say that it can be split, but NX and XX are about all the keys together.
+    extent: (args) => {
+      const end = 1 + 2 * Number(wordOf(args[0]));
+      const whole = end > 1 && end % 2 === 1 && end <= args.length;
+      return whole && !args.slice(end).some((arg) => /^[NX]X$/.test(wordOf(arg))) ? [1, end] : undefined;
+    },
+  },
 };
+
+const TARGETS: readonly Target[] = ['slot', 'slots', 'index', 'series'];
 
 /** Commands that change nothing. The server flags only those that read data. */
 const HARMLESS = new RegExp(
@@ -24,7 +47,8 @@ const HARMLESS = new RegExp(
     'ACL (CAT|DRYRUN|GENPASS|GETUSER|LIST|USERS|WHOAMI)',
     'CLIENT (GETNAME|GETREDIR|ID|INFO|LIST|TRACKINGINFO)',
     'CLUSTER (COUNT-FAILURE-REPORTS|COUNTKEYSINSLOT|GETKEYSINSLOT|INFO|KEYSLOT|LINKS|MYID|MYSHARDID|NODES)',
-    'CLUSTER (REPLICAS|SHARDS|SLAVES|SLOT-STATS|SLOTS)',
+    'CLUSTER (GETSLOTMIGRATIONS|REPLICAS|SHARDS|SLAVES|SLOT-STATS|SLOTS)',
+    String.raw`HOTKEYS GET|FT\.CONFIG GET`,
     '(SLOWLOG|COMMANDLOG) (GET|LEN)',
     'FUNCTION (DUMP|LIST|STATS)|SCRIPT (EXISTS|SHOW)',
     'LATENCY (DOCTOR|GRAPH|HISTOGRAM|HISTORY|LATEST)',
@@ -32,9 +56,6 @@ const HARMLESS = new RegExp(
     'SENTINEL (CKQUORUM|GET-.+|INFO-CACHE|MASTERS?|MYID|PENDING-SCRIPTS|PRIMARY|PRIMARIES|REPLICAS|SENTINELS|SLAVES)',
   ].join('|')})$`,
 );
-
-/** Reads that a replica must not serve: a cursor is valid on one node only, and TOUCH is for the node that evicts. */
-const PRIMARY_READS = /^([HSZ]?SCAN|TOUCH)$/;
 
 /** Reads whose replies change without an invalidation, though no tip says so. */
 const UNCACHEABLE = /^(H?P?EXPIRETIME|TOUCH|SORT_RO|MEMORY USAGE|XINFO .+|VRANDMEMBER|VSIM)$/;
@@ -53,7 +74,9 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
     name,
     words,
     retryable: reads || HARMLESS.test(name),
-    readOnly: reads && !PRIMARY_READS.test(name) && !traits.includes('cursor'),
+    // A cursor is valid on one node only, and TOUCH is for the node that evicts.
+    readOnly: reads && !traits.includes('cursor') && name !== 'TOUCH',
+    // Nothing tells whether a module's reply depends on the time, so we say which do not.
     cacheable: Object.hasOwn(FACTS, name)
       ? reads && runs.length > 0 && !script && !unsteady
       : traits.includes('cacheable'),
@@ -62,7 +85,9 @@ function build(name: string, words: string[], [traitText, ...runs]: Facts): Comm
     keys: irregular ?? positionsOf(runs, words.length),
     keysUnknown: false,
     channels: traits.includes('channels'),
-    keyPatterns: name === 'SORT' || name === 'SORT_RO' ? sortPatterns : undefined,
+    scope: scopeOf(name, traits),
+    confine: CONFINED[known],
+    target: TARGETS.find((target) => traits.includes(target)),
     blockTime: BLOCKING[known]?.time,
     reblock: BLOCKING[known]?.withTime,
     split: SPLITS[known],
@@ -97,22 +122,41 @@ export function findSpec(name: string, args: readonly Argument[]): CommandSpec |
   if (!isKnown(command) || command.includes(' ')) return undefined;
   if (!factsFor(command)[0].endsWith('container')) return specOf(command);
   const subcommand = `${command} ${wordOf(args[0])}`;
-  return specOf(isKnown(subcommand) ? subcommand : command);
+  if (isKnown(subcommand)) return specOf(subcommand);
+  // A module's other subcommands may have keys, which the server can tell.
+  return Object.hasOwn(FACTS, command) ? specOf(command) : undefined;
 }
 
-/** The spec of a module's command, from its entry in COMMAND INFO. Null, for no entry, gives a keyless write. */
+const NO_KEYS_DECLARED =
+  'it reads or writes data but declares no keys, so keyPrefix cannot be applied. State them with defineCommand';
+
+/**
+ * The spec of a module's command, from its entry in COMMAND INFO. Null, for no entry, gives a keyless write.
+ * With a subcommand's entry, the subcommand is still the first argument.
+ */
 export function specFromCommandInfo(name: string, info: Reply): CommandSpec {
   const command = name.toUpperCase();
   const facts: Facts = info === null ? [''] : factsOf(info);
   const spec = build(command, [command], facts);
-  // Nothing tells whether a module's reply depends on the time, or which of its arguments is a timeout.
-  const blocks = facts[0].split(' ').includes('blocking');
+  const traits = facts[0].split(' ');
+  const touchesData = traits.includes('readonly') || traits.includes('write');
+  const words = info !== null && text(list(info)[0]).includes('|') ? 1 : 0;
   return {
     ...spec,
     cacheable: false,
-    keysUnknown: info === null,
-    blockTime: spec.blockTime ?? (blocks ? () => Infinity : undefined),
+    keysUnknown: info === null || hidesKeys(info),
+    scope:
+      touchesData && facts.length === 1 ? (args) => (args.length > words ? NO_KEYS_DECLARED : undefined) : undefined,
+    // Nothing tells which of its arguments is a timeout.
+    blockTime: spec.blockTime ?? (traits.includes('blocking') ? () => Infinity : undefined),
   };
+}
+
+/** The specs of the subcommands in an entry of COMMAND INFO, by their own word in upper case. */
+export function subcommandsFromCommandInfo(name: string, info: Reply): Map<string, CommandSpec> {
+  const entries = info === null ? [] : list(list(info)[9] ?? []);
+  const wordFor = (entry: Reply): string => text(list(entry)[0]).split('|').at(-1)!.toUpperCase();
+  return new Map(entries.map((entry) => [wordFor(entry), specFromCommandInfo(name, entry)]));
 }
 
 /** What users state of a command of their own. */
@@ -125,13 +169,21 @@ export interface StatedFacts {
 
 /**
  * The spec of a user's own command, such as `JSON.GET` or `MY.CONTAINER SUB`. If `keys` is a function, what it throws
- * reaches the caller. A built-in name keeps its refusal, block time and fan-out.
+ * reaches the caller. A built-in name keeps its refusal, block time and fan-out. Of a module's command, the keys that
+ * are stated are all that takes `keyPrefix`, and they route it.
  */
 export function specWithKeys(name: string, { keys = [], readOnly = false }: StatedFacts): CommandSpec {
   const words = name.trim().toUpperCase().split(/\s+/);
   const command = words.join(' ');
+  const spec = isKnown(command) ? specOf(command) : build(command, words, ['']);
+  const keyless = typeof keys !== 'function' && keys.length === 0;
   return {
-    ...(isKnown(command) ? specOf(command) : build(command, words, [''])),
+    ...spec,
+    ...(Object.hasOwn(MODULE_FACTS, command) && {
+      scope: undefined,
+      confine: undefined,
+      target: keyless ? spec.target : undefined,
+    }),
     retryable: readOnly,
     readOnly,
     cacheable: false,

@@ -10,14 +10,14 @@ export type KeyRun =
 
 export type Begin = number | readonly [keyword: string, from: number];
 
-/** What a server says of a command: its flags and tips, joined by spaces, and then where its keys are. */
+/** What a server says of a command: its flags, tips and kinds of argument, joined by spaces, and where its keys are. */
 export type Facts = readonly [traits: string, ...keys: KeyRun[]];
 
 /** How a command without keys reaches a deployment of several nodes. */
 export interface FanOut {
   readonly to: 'primaries' | 'all-nodes';
   /** Makes one raw reply of the nodes' raw replies. Integers may be bigints, and strings Buffers. */
-  readonly merge: (replies: Reply[]) => Reply;
+  readonly merge: (replies: Reply[], args: readonly Argument[]) => Reply;
   /** One success is enough, as for SCRIPT KILL. */
   readonly anySucceeds: boolean;
 }
@@ -26,8 +26,25 @@ export interface FanOut {
 export interface Split {
   /** Arguments for each key: 2 for MSET. */
   readonly step: number;
-  readonly merge: 'by-key' | 'sum' | 'ok';
+  readonly merge: 'by-key' | 'sum' | 'first';
+  /** Where the keys and their values lie in these arguments. Undefined if they cannot be split. */
+  readonly extent: (args: readonly Argument[]) => readonly [from: number, to: number] | undefined;
 }
+
+/** A view's `keyPrefix`. */
+export interface Prefix {
+  prefix(key: Argument): Argument;
+  /** A glob pattern for the prefixed keys, in which the prefix matches only itself. */
+  prefixPattern(pattern: Argument): Argument;
+  /** Whether a stored key is under it. */
+  covers(key: string | Buffer): boolean;
+}
+
+/**
+ * What a command addresses, where that is not keys: the keys of one slot, the setup of slots, an index of Search, or
+ * the series that have some labels.
+ */
+export type Target = 'slot' | 'slots' | 'index' | 'series';
 
 export interface Blocking {
   /** How long these arguments block, in milliseconds: Infinity for ever, undefined not at all. */
@@ -54,12 +71,15 @@ export interface CommandSpec {
   readonly soleKey: number;
   /** The positions of all keys, ascending. Never throws, and never points outside `args`. */
   readonly keys: (args: readonly Argument[]) => readonly number[];
-  /** The server has not described it, so `keys` finds none, though it may have some. */
+  /** The server has not described it in full, so it may have keys that `keys` does not find. */
   readonly keysUnknown: boolean;
-  /** The "keys" are shard channels: they route the command, but take no `keyPrefix`. */
+  /** The "keys" are shard channels, or a cursor: they route the command, but take no `keyPrefix`. */
   readonly channels: boolean;
-  /** Positions of patterns that name keys (SORT's BY and GET), which take `keyPrefix` but do not route. */
-  readonly keyPatterns: ((args: readonly Argument[]) => readonly number[]) | undefined;
+  /** Applies `keyPrefix` to what is not a key, such as a pattern, by changing `args`. Or it says why that is impossible. */
+  readonly scope: ((args: Argument[], view: Prefix) => string | undefined) | undefined;
+  /** Leaves out of the raw reply what is not under `keyPrefix`. */
+  readonly confine: ((reply: Reply, view: Pick<Prefix, 'covers'>) => Reply) | undefined;
+  readonly target: Target | undefined;
   /** Not set for WAIT. */
   readonly blockTime: Blocking['time'] | undefined;
   readonly reblock: Blocking['withTime'] | undefined;

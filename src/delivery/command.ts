@@ -15,6 +15,8 @@ export interface CommandHead {
   readonly sha: string | undefined;
   /** Set where the way to write it depends on the connection. */
   readonly framing: 'script' | 'transaction' | 'watch' | 'blocking' | undefined;
+  /** A second run would skip data in silence, so not even an `idempotent` view sends it again. */
+  readonly once?: boolean;
   /** It is meant to overtake whatever was called earlier. */
   readonly urgent?: boolean;
   /** Gives a blocking command's arguments with another block time, where that is possible. */
@@ -45,4 +47,5 @@ export interface RequestView {
   readonly idempotent: boolean;
   readonly mode: number;
   unprefix(key: string | Buffer): string | Buffer;
+  covers(key: string | Buffer): boolean;
 }

@@ -25,11 +25,20 @@ export function wasRefused(frame: ErrorFrame, request: Answered): boolean {
   return CODES_BEFORE_RUNNING.has(frame.code) || /^ERR (unknown (sub)?command|wrong number of arg)/i.test(frame.text);
 }
 
+const MODULES: Record<string, string> = { JSON: 'JSON', FT: 'Search', TS: 'TimeSeries' };
+
+function missingModule({ text }: ErrorFrame): string {
+  const family = /ERR unknown command ['`](JSON|FT|TS|BF|CF|CMS|TOPK|TDIGEST)\./i.exec(text)?.[1];
+  if (family === undefined) return '';
+  const name = MODULES[family.toUpperCase()] ?? 'Bloom';
+  return ` The server lacks the ${name} module, or has a version without this command. moduleList() shows what it has loaded.`;
+}
+
 /** `source` is the command that the error is about, where that is one of a transaction's. */
 export function replyError(frame: ErrorFrame, request: Answered, outcome?: Outcome, source?: Command): ReplyError {
   const known = !wasRefused(frame, request) ? 'ran' : request.inDoubt ? 'unknown' : 'not-run';
   const sent = request.head.framing === 'transaction' ? request.particulars.commands : [request];
-  const message = redact(frame, source === undefined ? sent : [source]);
+  const message = redact(frame, source === undefined ? sent : [source]) + missingModule(frame);
   return new ReplyError(frame.code, message, { ...request.details(), outcome: outcome ?? known }, frame.text);
 }
 

@@ -1,5 +1,5 @@
 import type { Expectation } from '../connection/pipeliner.js';
-import { type ErrorDetails, type Outcome, ProtocolError, UnsafeIntegerError } from '../errors.js';
+import { BatchError, type ErrorDetails, type Outcome, ProtocolError, UnsafeIntegerError } from '../errors.js';
 import { AS_BIGINTS } from '../protocol/decoder.js';
 import { type Argument, ErrorFrame, type Frame, type Reply } from '../protocol/reply.js';
 import { NO_SLOT } from '../topology/key-slot.js';
@@ -128,7 +128,7 @@ export class Request implements Expectation {
   }
 
   get retryable(): boolean {
-    return this.head.harmless || this.view.idempotent;
+    return this.head.harmless || (this.view.idempotent && this.head.once !== true);
   }
 
   /** The view's `readFrom` decides which node serves it. */
@@ -366,7 +366,8 @@ export class Request implements Expectation {
       }
       if (this.read !== undefined) value = this.read(value as Reply, this.view);
     } catch (cause) {
-      return this.failAsMisshapen(cause);
+      // A reader throws this for errors that the server put inside its list.
+      return cause instanceof BatchError ? this.fail(cause) : this.failAsMisshapen(cause);
     }
     this.succeed(value);
   }

@@ -73,11 +73,16 @@ export class Router implements OutboxOwner, Gatekeeper {
     else this.gates.hold(request, lane);
   }
 
-  /** Takes a request whose keys are unknown. It keeps its place in the order of every slot that they could be in. */
-  dispatchAcross(request: Request, slots: Iterable<number>): void {
+  /** Calls `then` when it is the request's turn in all these slots. Later requests for them wait until it settles. */
+  reserve(request: Request, slots: Iterable<number>, then: () => void): void {
     if (!request.chargeTo(this.unrouted)) return;
-    const lanes = [this.keylessLane, ...Array.from(slots, (slot) => this.laneAt(slot))];
-    this.gates.reserve(lanes, request, () => this.place(request));
+    const lanes = Array.from(slots, (slot) => this.laneAt(slot));
+    this.gates.reserve(lanes, request, then);
+  }
+
+  /** Sends a request outside the lanes, as one must go that has reserved them, or works for one that has. */
+  dispatchAside(request: Request): void {
+    this.place(request);
   }
 
   /** Calls `then` once every earlier request in `lane` has been answered, or `principal` has failed. */
@@ -197,10 +202,11 @@ export class Router implements OutboxOwner, Gatekeeper {
 
   private laneOf({ slot, particulars: { pinned } }: Request): Lane<Request> {
     if (pinned !== undefined) return this.destinationOf(pinned).lane;
-    return slot === NO_SLOT ? this.keylessLane : this.laneAt(slot);
+    return this.laneAt(slot);
   }
 
   private laneAt(slot: number): Lane<Request> {
+    if (slot === NO_SLOT) return this.keylessLane;
     return ((this.slotLanes ??= perSlot())[slot] ??= new Lane(slot));
   }
 }

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startServer, type ServerDeployment } from 'slotwise/testing';
 import { FACTS } from '../../src/commands/facts.generated.js';
+import { MODULE_FACTS } from '../../src/commands/modules/facts.js';
 import { findSpec, specFromCommandInfo, specOf, specWithKeys } from '../../src/commands/registry.js';
 
 let server: ServerDeployment;
@@ -12,7 +13,8 @@ afterAll(() => server.stop());
 /** Splits at spaces; `""` is the empty string. */
 const split = (line) => line.split(' ').map((word) => (word === '""' ? '' : word));
 const names = (list) => list.split(/,\s*/);
-const allSpecs = () => Object.keys(FACTS).map(specOf);
+const allSpecs = () => Object.keys({ ...FACTS, ...MODULE_FACTS }).map(specOf);
+const marking = { prefix: (key) => `p:${String(key)}`, prefixPattern: (glob) => `g:${String(glob)}` };
 
 function resolve(line, convert = (word) => word) {
   const [name, ...rest] = split(line);
@@ -99,7 +101,8 @@ describe('key positions', () => {
     for (const spec of allSpecs()) {
       for (let length = 0; length <= odd.length; length++) {
         for (const args of [odd.slice(0, length), odd.slice(odd.length - length)]) {
-          const found = [...spec.keys(args), ...(spec.keyPatterns?.(args) ?? [])];
+          const found = spec.keys(args);
+          expect(() => spec.scope?.(args.slice(), marking)).not.toThrow();
           expect(found.filter((at) => !(at in args))).toEqual([]);
           expect(spec.blockTime?.(args) ?? 1).toBeGreaterThan(0);
         }
@@ -107,13 +110,48 @@ describe('key positions', () => {
     }
   });
 
-  it('mark shard channels and the patterns of SORT', () => {
+  it('mark what routes a command without being a key', () => {
     const channels = allSpecs().filter((spec) => spec.channels);
-    expect(channels.map((spec) => spec.name)).toEqual(['SPUBLISH', 'SSUBSCRIBE', 'SUNSUBSCRIBE']);
-    const { spec, args } = resolve('SORT by BY nosort get # GET o*->f by w* STORE get');
-    expect(spec.keyPatterns(args).map((at) => args[at])).toEqual(['o*->f', 'w*']);
-    expect(specOf('SORT_RO').keyPatterns(['a', Buffer.from('by'), Buffer.from('w*')])).toEqual([2]);
+    expect(channels.map((spec) => spec.name)).toEqual(['CLUSTERSCAN', 'SPUBLISH', 'SSUBSCRIBE', 'SUNSUBSCRIBE']);
   });
+});
+
+// `p:` marks what takes the prefix, and `g:` what takes it as a glob. In brackets is what the client adds.
+it.each([
+  'SORT p:by BY nosort get # GET p:o*->f by p:w* STORE p:get',
+  'SORT_RO p:a by p:w*',
+  'KEYS g:a*',
+  'SCAN 0 TYPE match [MATCH] [g:*]',
+  'CLUSTERSCAN 0-{06S}-0 COUNT 5 match g:a*',
+  'CLUSTERSCAN 0 SLOT 5 [MATCH] [g:*]',
+  'MSETEX 2 p:a 1 p:b 2 EX 5',
+  'XREADGROUP GROUP g c CLAIM 5 STREAMS p:a >',
+  'JSON.MGET p:a p:b p:c $',
+  'JSON.MSET p:a $ 1 p:b $ 2',
+  'JSON.DEBUG memory p:a $',
+  'CMS.MERGE p:d 2 p:a p:b WEIGHTS 1 2',
+  'TDIGEST.MERGE p:d 2 p:a p:b COMPRESSION 5',
+  'TS.MADD p:a 1 1 p:b 1 1',
+  'TS.CREATERULE p:a p:b AGGREGATION avg 5',
+  'TS.DELETERULE p:a p:b',
+  'TS.MRANGE - + SELECTED_LABELS groupby FILTER a=b',
+  'FT.CREATE p:i [PREFIX] [1] [p:] SCHEMA prefix TEXT',
+  'FT.CREATE p:i ON JSON [PREFIX] [1] [p:] STOPWORDS 2 prefix 1 SCHEMA $.a TAG',
+  'FT.CREATE p:i ON HASH SCORE_FIELD schema prefix 2 p:a p:schema FILTER prefix SCHEMA a TAG',
+  'FT.SEARCH p:i inkeys RETURN 2 inkeys 1 PARAMS 4 inkeys 1 a b inkeys 2 p:a p:b SORTBY inkeys LIMIT 0 1',
+  'FT.AGGREGATE p:i * LOAD * INKEYS 1 p:a',
+  'FT.PROFILE p:i SEARCH LIMITED QUERY inkeys INKEYS 1 p:a',
+  'FT.SPELLCHECK p:i terms DISTANCE 1 TERMS INCLUDE p:terms TERMS EXCLUDE p:d',
+  'FT.ALIASUPDATE p:alias p:i',
+  'FT.DICTADD p:d word',
+  'FT.SUGADD p:k word 1',
+  'FT.CURSOR READ p:i 77 COUNT 5',
+  'FT.CONFIG SET TIMEOUT 5',
+])('applies a prefix as in %s', (line) => {
+  const { spec, args } = resolve(line.replace(/ \[\S+]/g, '').replace(/ [pg]:/g, ' '));
+  if (!spec.channels) for (const at of spec.keys(args)) args[at] = marking.prefix(args[at]);
+  expect(spec.scope?.(args, marking)).toBeUndefined();
+  expect([...spec.words, ...args].join(' ').toLowerCase()).toBe(line.replace(/[[\]]/g, '').toLowerCase());
 });
 
 it.each([
@@ -138,17 +176,25 @@ describe('flags', () => {
       'retryable',
       'GET, XREAD, EVAL_RO, SCAN, PING, INFO, CONFIG GET, CLUSTER SHARDS, SENTINEL MASTERS, PUBSUB NUMSUB',
       `SET, PUBLISH, SPUBLISH, EVAL, FCALL, XREADGROUP, GETEX, SORT, CLIENT KILL, ACL LOG, DEBUG, CONFIG, SHUTDOWN,
-       SENTINEL IS-MASTER-DOWN-BY-ADDR, SENTINEL CONFIG`,
+       SENTINEL IS-MASTER-DOWN-BY-ADDR, SENTINEL CONFIG, CF.COMPACT, FT.CURSOR READ, FT.CONFIG SET`,
     ],
-    ['readOnly', 'GET, SORT_RO, FCALL_RO, TTL, VSIM', 'SET, GEORADIUS, EVAL, PING, TOUCH, HSCAN'],
+    [
+      'readOnly',
+      'GET, SORT_RO, FCALL_RO, TTL, VSIM, JSON.GET, FT.SEARCH',
+      'SET, GEORADIUS, EVAL, PING, TOUCH, HSCAN, CLUSTERSCAN, BF.SCANDUMP',
+    ],
     [
       'cacheable',
-      'GET, MGET, HGETALL, SMEMBERS, ZRANGE, XRANGE, EXISTS',
+      'GET, MGET, HGETALL, SMEMBERS, ZRANGE, XRANGE, EXISTS, JSON.GET',
       `SET, TTL, HTTL, PEXPIRETIME, HEXPIRETIME, SRANDMEMBER, VRANDMEMBER, ZSCAN, TOUCH, OBJECT FREQ, XPENDING, XREAD,
-       XINFO GROUPS, EVAL_RO, SORT_RO, DUMP, KEYS, DBSIZE, MEMORY USAGE`,
+       XINFO GROUPS, EVAL_RO, SORT_RO, DUMP, KEYS, DBSIZE, MEMORY USAGE, CLUSTERSCAN, JSON.MGET, TS.GET, FT.SEARCH`,
     ],
     ['script', 'EVAL, EVALSHA_RO, FCALL', 'SCRIPT LOAD, GET'],
-    ['split', 'MGET, MSET, DEL, UNLINK, EXISTS, TOUCH', 'MSETNX, SUNION, PFCOUNT'],
+    [
+      'split',
+      'MGET, MSET, DEL, UNLINK, EXISTS, TOUCH, MSETEX, JSON.MGET, TS.MADD',
+      'MSETNX, JSON.MSET, SUNION, PFCOUNT',
+    ],
     ['fanOut', 'DBSIZE, KEYS, WAIT, CONFIG SET', 'PING, INFO, SCAN, CLIENT LIST, MEMORY STATS, FUNCTION STATS, DEL'],
   ])('%s', (flag, yes, no) => {
     expect(names(yes).filter((name) => !specOf(name)[flag])).toEqual([]);
@@ -226,7 +272,7 @@ describe('lookup', () => {
     expect(findSpec('config', [Buffer.from('get'), 'x'])).toBe(specOf('CONFIG GET'));
     expect(findSpec('config', ['novel'])).toMatchObject({ words: ['CONFIG'], soleKey: -1, retryable: false });
     expect(findSpec('command', [])).toBe(specOf('COMMAND'));
-    for (const name of ['JSON.GET', 'config get', '__proto__', '']) expect(findSpec(name, [])).toBeUndefined();
+    for (const name of ['MY.GET', 'config get', '__proto__', '']) expect(findSpec(name, [])).toBeUndefined();
   });
 
   it('reads what a server says of a command', async () => {

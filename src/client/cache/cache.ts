@@ -37,7 +37,7 @@ const LONGEST_RUN_OF_HITS_MS = 2;
 const JOIN_WITHIN_MS = 1000;
 const MODES = 4;
 const KEY_IS_MISSING = -2;
-const EMPTIES_DATABASE = /^(FLUSHALL|FLUSHDB|SWAPDB)$/;
+const DELETES_UNNAMED_KEYS = /^(FLUSHALL|FLUSHDB|SWAPDB|CLUSTER FLUSHSLOT|TRIMSLOTS|FT\.(_?DROP\w*|DEL|(SAFE)?ADD))$/;
 
 let pttl: Procedure | undefined;
 
@@ -143,7 +143,7 @@ export class Cache {
       if (procedure.harmless || procedure.spec.channels) continue;
       const keys = keysOf(procedure, args);
       for (const key of keys) names.push(nameOf(key));
-      everything ||= EMPTIES_DATABASE.test(procedure.name);
+      everything ||= DELETES_UNNAMED_KEYS.test(procedure.name);
       blind ||= (procedure.script && keys.length === 0) || procedure.spec.keysUnknown;
     }
     everything ||= blind && elsewhere;

@@ -25,6 +25,7 @@ export class Dispatcher implements Services {
   commands = 0;
   readonly entrance: Entrance;
   readonly lookups: Lookups;
+  readonly cursors: Services['cursors'] = new Map();
 
   constructor(
     readonly router: Router,
@@ -80,7 +81,7 @@ export class Dispatcher implements Services {
   private follow(request: Request): void {
     const procedure = request.head as CallProcedure;
     const view = request.view as View;
-    const { router, entrance, lookups, cache } = this;
+    const { router, entrance, lookups, cache, cursors } = this;
     const { soleKey } = procedure.spec;
     try {
       // What the steps come to for a plain command with one key.
@@ -88,7 +89,7 @@ export class Dispatcher implements Services {
         if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[soleKey]!));
         return dispatchKeyed(request, procedure, view, this);
       }
-      const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache };
+      const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache, cursors };
       for (const step of procedure.steps) if (step(call)) return;
       router.dispatch(request);
     } catch (error) {

@@ -77,13 +77,14 @@ export class Parts extends Collector<Reply> {
 let groupOfSlot: Uint16Array | undefined;
 
 /** Sends a multi-key command as one command for each slot. */
-export function split(request: Request, { step, merge }: Split, router: Router): void {
+export function split(request: Request, { step, merge, extent }: Split, router: Router): void {
   const { args } = request;
+  const [from, to] = extent(args) ?? [0, 0];
   const groupOf = (groupOfSlot ??= new Uint16Array(SLOT_COUNT));
   const slots: number[] = [];
   const groups: Argument[][] = [];
   const groupOfKey: number[] = [];
-  for (let at = 0; at < args.length; at += step) {
+  for (let at = from; at < to; at += step) {
     const key = args[at]!;
     const slot = slotOf(key);
     if (groupOf[slot] === 0) {
@@ -91,19 +92,25 @@ export function split(request: Request, { step, merge }: Split, router: Router):
       groupOf[slot] = slots.push(slot);
     } else groups[groupOf[slot]! - 1]!.push(key);
     const group = groupOf[slot]! - 1;
-    if (step === 2) groups[group]!.push(args[at + 1]!);
+    for (let value = 1; value < step; value++) groups[group]!.push(args[at + value]!);
     groupOfKey.push(group);
   }
   for (const slot of slots) groupOf[slot] = 0;
   if (slots.length <= 1) return router.dispatch(request.aimAt(slots[0] ?? NO_SLOT));
 
-  const parts: Parts = new Parts(request, groups, () => {
+  // What comes before the keys is their count.
+  const framed = (group: Argument[]): Argument[] => [
+    ...(from > 0 ? [group.length / step] : []),
+    ...group,
+    ...args.slice(to),
+  ];
+  const parts: Parts = new Parts(request, to - from === args.length ? groups : groups.map(framed), () => {
     const { values, errors } = parts;
     if (errors !== undefined)
       parts.fail('parts', (at) => ({
         keys: groups[at]!.filter((_, i) => i % step === 0).map((key) => givenKey(key, request.view)),
       }));
-    else if (merge === 'ok') request.complete('OK', false);
+    else if (merge === 'first') request.complete(values[0] as Frame, false);
     else if (merge === 'sum')
       request.complete(
         (values as number[]).reduce((sum, count) => sum + count),
@@ -149,7 +156,7 @@ export function fanOut(request: Request, { to, merge, anySucceeds }: FanOut, rou
       if (replies.length < (anySucceeds ? 1 : nodes.length - leftOut.size))
         return parts.fail('nodes', (at) => ({ address: nodes[at]!.address }));
       try {
-        request.complete(merge(replies) as Frame, false);
+        request.complete(merge(replies, request.args) as Frame, false);
       } catch (cause) {
         request.failAsMisshapen(cause);
       }

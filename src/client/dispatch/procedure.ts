@@ -11,6 +11,7 @@ export class Procedure<Call = never> implements CommandHead {
   readonly words: readonly string[];
   readonly script: boolean;
   readonly harmless: boolean;
+  readonly once: boolean;
   readonly mode: number;
   readonly sha: string | undefined;
   readonly framing: CommandHead['framing'];
@@ -31,7 +32,8 @@ export class Procedure<Call = never> implements CommandHead {
     this.name = name;
     this.words = spec.words;
     this.script = spec.script;
-    this.harmless = spec.retryable;
+    this.once = spec.words[0] === 'FT.CURSOR';
+    this.harmless = spec.retryable && !this.once;
     // A serialized value is never text.
     this.mode = traits.mode ?? (name === 'DUMP' || name === 'FUNCTION DUMP' ? AS_BUFFERS : 0);
     this.sha = traits.sha;

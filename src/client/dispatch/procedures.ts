@@ -1,11 +1,14 @@
+import { wordOf } from '../../commands/key-positions.js';
 import type { CommandName } from '../../commands/names.js';
 import { specFromCommandInfo, specOf, specWithKeys } from '../../commands/registry.js';
-import type { CommandSpec } from '../../commands/spec.js';
+import type { CommandSpec, Target } from '../../commands/spec.js';
 import type { Request } from '../../delivery/request.js';
 import { ArgumentError } from '../../errors.js';
 import type { Argument } from '../../protocol/reply.js';
 import { keysOf, withPrefix } from '../arguments.js';
+import { groupOnOneNode, requireCoordinator, routeByIndex } from './module-steps.js';
 import { Procedure, type Step } from './procedure.js';
+import { aimAtOwner, sendToHolders } from './slot-steps.js';
 import * as step from './steps.js';
 import type { Call } from './steps.js';
 
@@ -25,12 +28,21 @@ const OWN_STEPS: Partial<Record<string, Step<Call>[]>> = {
   'FUNCTION STATS': [step.bypassIfStuck],
 };
 
+const TARGET_STEPS: Record<Target, Step<Call>[]> = {
+  slot: [sendToHolders],
+  slots: [aimAtOwner],
+  index: [routeByIndex],
+  series: [groupOnOneNode],
+};
+
 export function procedureFor(
   spec: CommandSpec,
   traits?: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing'>>,
 ): CallProcedure {
-  const own = OWN_STEPS[spec.name] ?? OWN_STEPS[spec.words[0]!];
+  const own = OWN_STEPS[spec.name] ?? OWN_STEPS[spec.words[0]!] ?? (spec.target && TARGET_STEPS[spec.target]);
   const steps = [
+    // A call that it holds starts again, so it comes before any step that changes the call.
+    spec.target === 'index' && requireCoordinator,
     step.pinToView,
     step.findKeys,
     step.findSlot,
@@ -101,13 +113,14 @@ function lookUp({ request, lookups, entrance }: Call): boolean {
 
 const foundProcedures = new WeakMap<CommandSpec, CallProcedure>();
 
-function descriptionOf(procedure: CallProcedure, { lookups, view }: Call): CallProcedure {
+function descriptionOf(procedure: CallProcedure, args: readonly Argument[], { lookups, view }: Call): CallProcedure {
   if (procedure.steps !== UNKNOWN_STEPS) return procedure;
   const { name } = procedure;
-  const { spec, failure } = lookups.find(name)!;
+  const { spec: whole, subcommands, failure } = lookups.find(name)!;
+  const spec = subcommands.get(wordOf(args[0])) ?? whole;
   if (spec.keysUnknown && view.settings.keyPrefix !== undefined) {
     if (failure !== undefined) throw failure(name);
-    const message = `${name} was not sent: keyPrefix needs its keys, and COMMAND INFO did not describe it. State them with defineCommand.`;
+    const message = `${name} was not sent: keyPrefix needs its keys, and COMMAND INFO did not describe them all. State them with defineCommand.`;
     throw new ArgumentError(message, { command: name });
   }
   if (!foundProcedures.has(spec)) foundProcedures.set(spec, procedureFor(spec));
@@ -115,7 +128,7 @@ function descriptionOf(procedure: CallProcedure, { lookups, view }: Call): CallP
 }
 
 function adoptDescription(call: Call): boolean {
-  const procedure = (call.procedure = descriptionOf(call.procedure, call));
+  const procedure = (call.procedure = descriptionOf(call.procedure, call.request.args, call));
   call.request.restate(procedure, call.request.args);
   return procedure.steps.some((each) => each(call));
 }
@@ -123,7 +136,7 @@ function adoptDescription(call: Call): boolean {
 function prepareTransaction(call: Call): void {
   const { request, view } = call;
   const commands = request.particulars.commands.map(({ head, args }) => {
-    const procedure = descriptionOf(head as CallProcedure, call);
+    const procedure = descriptionOf(head as CallProcedure, args, call);
     return { head: procedure, args: withPrefix(procedure, args as Argument[], view) };
   });
   const harmless = commands.every(({ head }) => head.harmless);

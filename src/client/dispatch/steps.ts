@@ -1,12 +1,14 @@
 import type { Entrance } from '../../delivery/entrance.js';
 import type { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
-import { ArgumentError, RoutingError, toError } from '../../errors.js';
+import { ArgumentError, RoutingError } from '../../errors.js';
 import type { Argument } from '../../protocol/reply.js';
 import { NO_SLOT, slotOf } from '../../topology/key-slot.js';
+import type { Node } from '../../topology/node.js';
 import { commonSlot, keysOf, withPrefix } from '../arguments.js';
 import type { Cache } from '../cache/cache.js';
 import type { View } from '../view.js';
+import { takeOver } from './errands.js';
 import type { Lookups } from './lookups.js';
 import { fanOut, split } from './parts.js';
 import type { Procedure } from './procedure.js';
@@ -15,7 +17,7 @@ import { scanShards, shardsWithSlots, spansShards } from '../scans/cluster-curso
 
 // The steps that procedures are made of. A call that none of them takes over goes to the router.
 
-const WHOLE_KEYSPACE = /^(SCAN|KEYS|DBSIZE|FLUSHALL|FLUSHDB)$/;
+const WHOLE_KEYSPACE = /^(SCAN|CLUSTERSCAN|KEYS|DBSIZE|FLUSHALL|FLUSHDB|FT\._LIST)$/;
 
 /** What the steps work with. */
 export interface Services {
@@ -23,6 +25,8 @@ export interface Services {
   readonly entrance: Entrance;
   readonly lookups: Lookups;
   readonly cache: Cache | undefined;
+  /** The node that holds each open cursor of Search. */
+  readonly cursors: Map<string, Node>;
 }
 
 /** One call of a command, as it passes through its steps. */
@@ -51,7 +55,7 @@ export function findKeys(call: Call): void {
 
 export function findSlot({ request, procedure: { name, spec }, keys, view, router }: Call): void {
   if (router.directory.topology.kind !== 'cluster' || view.address !== undefined || keys.length === 0) return;
-  const splits = spec.split !== undefined && keys.length > 1 && request.args.length % spec.split.step === 0;
+  const splits = spec.split !== undefined && keys.length > 1 && spec.split.extent(request.args) !== undefined;
   if (!splits) request.aimAt(commonSlot(name, keys));
 }
 
@@ -81,27 +85,26 @@ export function routeByGuess({ request, view, router }: Call): boolean {
   // Most commands begin with a key, and then no other shard's trouble is theirs.
   const [likeliest = NO_SLOT] = slots;
   if (router.directory.topology.primaryFor(likeliest) !== undefined) request.aimAt(likeliest);
-  router.dispatchAcross(request, new Set(slots));
+  router.reserve(request, new Set([NO_SLOT, ...slots]), () => router.dispatchAside(request));
   return true;
 }
 
 export function awaitReplicas({ request, router }: Call): boolean {
   const limit = waitTime(request);
   if (limit === undefined) return false;
-  new Wait(request, limit, router).run().catch((error: unknown) => request.fail(toError(error)));
-  return true;
+  return takeOver(request, new Wait(request, limit, router).run());
 }
 
 export function scanEveryShard({ request, view, router }: Call): boolean {
   const aimed = view.address !== undefined || request.slot !== NO_SLOT;
   if (aimed || !spansShards(request, router.directory.topology)) return false;
-  scanShards(request, router).catch((error: unknown) => request.fail(toError(error)));
-  return true;
+  return takeOver(request, scanShards(request, router));
 }
 
 /** A transaction runs on one shard, whose answer to these would pass for the whole cluster's. */
 export function refuseWholeKeyspace({ request, view, router }: Call): void {
-  const name = request.particulars.commands.find(({ head }) => WHOLE_KEYSPACE.test(head.name))?.head.name;
+  const heads = request.particulars.commands.map(({ head }) => head as Procedure);
+  const name = heads.find((head) => WHOLE_KEYSPACE.test(head.name) || head.spec.target !== undefined)?.name;
   if (name === undefined || view.address !== undefined || shardsWithSlots(router.directory.topology).length <= 1)
     return;
   const message = `MULTI was not sent: its ${name} would cover one shard only. Send it outside the transaction, or through node(address).`;

@@ -7,6 +7,7 @@ import { parseNodeTable } from '../../protocol/node-table.js';
 import type { Argument, Frame } from '../../protocol/reply.js';
 import type { Shard, Topology } from '../../topology/topology.js';
 import { keyText } from '../arguments.js';
+import { runErrand } from '../dispatch/errands.js';
 import { Procedure } from '../dispatch/procedure.js';
 
 // A plain SCAN on a cluster goes through the shards in turn. Its cursor holds the shard, the layout of the slots, the
@@ -48,26 +49,21 @@ export async function scanShards(request: Request, router: Router): Promise<void
   const shard = shards[Number(index)];
   if (startedOn !== layout || shard === undefined) throw slotsMoved();
 
-  const ask = (name: 'SCAN' | 'CLUSTER NODES', args: Argument[]): Promise<[Frame, string]> =>
-    new Promise((resolve, reject) => {
-      const answer = (reply: Frame): void => resolve([reply, digest(errand.node!.id ?? '')]);
-      const errand: Request = request
-        .derive(new Procedure(specOf(name)), args, answer, reject)
-        .aimAt(shard.slots[0]![0]);
-      request.dependOn([errand]);
-      router.dispatch(errand);
-    });
+  const ask = async (name: 'SCAN' | 'CLUSTER NODES', args: Argument[]): Promise<[Frame, string]> => {
+    const send = (errand: Request): void => router.dispatch(errand.aimAt(shard.slots[0]![0]));
+    const [reply, from] = await runErrand(request, new Procedure(specOf(name)), args, send);
+    return [reply, digest(from.id ?? '')];
+  };
   request.markSent();
   const { args } = request;
   let [reply, server] = await ask('SCAN', args.with(0, position));
   // After a failover the cursor means nothing, and the shard starts over.
-  if (position !== '0' && server !== node && !request.settled) [reply, server] = await ask('SCAN', args.with(0, '0'));
+  if (position !== '0' && server !== node) [reply, server] = await ask('SCAN', args.with(0, '0'));
   const cursorAt = (at: number, own: string): string => `1${String(at).padStart(5, '0')}${layout}${server}${own}`;
   const [next, keys] = reply as [Frame, Frame];
   if (String(next) !== '0') return request.complete([cursorAt(Number(index), String(next)), keys], false);
 
   // A key can only have been missed by leaving this shard before the scan got to it.
-  if (request.settled) return;
   const [table] = await ask('CLUSTER NODES', []).catch(async (error: unknown) => {
     if (!(error instanceof ReplyError && error.code === 'NOPERM')) throw error;
     return [await topology.refresher.fresh()];

@@ -3,10 +3,11 @@ import type { Facts, KeyRun } from '../spec.js';
 // Modules misdeclare their commands, so we state the facts. JSON.MGET and CMS.MERGE declare only their first key.
 // CF.COMPACT and FT.CURSOR READ call themselves read-only. Some versions of Search declare an index as a key.
 //
-// Three traits are our own:
+// Four traits are our own:
 //   cacheable   the server announces every change to its reply
 //   cursor      only a primary may serve it, since its cursor means nothing to another node
 //   index       its first argument names an index, an alias or a dictionary of Search, which every shard has
+//   series      it selects series by their labels, on every shard
 
 const FIRST: KeyRun = [1, 'range', 0, 1, 0];
 const READ: Facts = ['readonly', FIRST];
@@ -57,6 +58,7 @@ const facts = {
   'FT.SYNDUMP': ['readonly index'],
   'FT.TAGVALS': ['readonly index'],
   'FT.DICTDUMP': ['readonly index'],
+  'FT.ALIASLIST': ['readonly index'],
   'FT.GET': ['readonly index'],
   'FT.MGET': ['readonly index'],
   'FT.CREATE': ['write index'],
@@ -85,7 +87,7 @@ const facts = {
   'FT.CURSOR PROFILE': ['index'],
   'FT.CURSOR DEL': ['index'],
   'FT.CURSOR GC': ['index'],
-  'FT._LIST': ['readonly request_policy:all_shards'],
+  'FT._LIST': ['readonly'],
   'FT.CONFIG GET': [''],
   'FT.CONFIG HELP': [''],
   'FT.CONFIG SET': ['request_policy:all_nodes response_policy:all_succeeded'],
@@ -107,10 +109,11 @@ const facts = {
   'TS.MADD': ['write', [1, 'range', -1, 3, 0]],
   'TS.CREATERULE': ['write', [1, 'range', 1, 1, 0]],
   'TS.DELETERULE': ['write', [1, 'range', 1, 1, 0]],
-  'TS.MGET': ['readonly request_policy:all_shards'],
-  'TS.MRANGE': ['readonly request_policy:all_shards'],
-  'TS.MREVRANGE': ['readonly request_policy:all_shards'],
-  'TS.QUERYINDEX': ['readonly request_policy:all_shards'],
+  'TS.MGET': ['readonly series'],
+  'TS.MRANGE': ['readonly series'],
+  'TS.MREVRANGE': ['readonly series'],
+  'TS.QUERYLABELS': ['readonly series'],
+  'TS.QUERYINDEX': ['readonly series'],
 
   'BF.EXISTS': READ,
   'BF.MEXISTS': READ,

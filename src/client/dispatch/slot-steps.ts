@@ -1,0 +1,101 @@
+import { specOf } from '../../commands/registry.js';
+import { ownedSlots, slotNamed } from '../../commands/slots.js';
+import type { Request } from '../../delivery/request.js';
+import { ArgumentError, ReplyError, RoutingError } from '../../errors.js';
+import { parseNodeTable } from '../../protocol/node-table.js';
+import type { Frame, Reply } from '../../protocol/reply.js';
+import { SLOT_COUNT } from '../../topology/key-slot.js';
+import type { Node } from '../../topology/node.js';
+import type { Shard } from '../../topology/topology.js';
+import { runErrand, takeOver } from './errands.js';
+import { Procedure } from './procedure.js';
+import type { Call } from './steps.js';
+
+// Commands that name slots. No node redirects them: one that lacks the slot answers as if it were empty.
+
+function amongShards({ view, router }: Call): boolean {
+  const { topology } = router.directory;
+  return view.address === undefined && topology.kind === 'cluster' && topology.shards().length > 1;
+}
+
+/** A command that sets up slots goes to their owner if it is meant for that, and else the caller must name the node. */
+export function aimAtOwner(call: Call): boolean {
+  const { request, router } = call;
+  const ranges = amongShards(call) ? ownedSlots(request.head.name, request.args) : undefined;
+  if (ranges === undefined) return false;
+  const ownsAll = ({ slots }: Shard): boolean =>
+    ranges.every(([first, last]) => slots.some(([start, end]) => start <= first && last <= end));
+  const owner = router.directory.topology.shards().find(ownsAll);
+  if (ranges.length === 0 || owner === undefined) {
+    const reason = ranges.length === 0 ? 'it acts on the node that gets it' : 'no one node owns all its slots';
+    const message = `${request.head.name} was not sent: ${reason}. Send it through node(address).`;
+    throw new ArgumentError(message, request.details());
+  }
+  router.dispatch(request.aimAt(ranges[0]![0]));
+  return true;
+}
+
+/** A command on a slot's keys goes to the nodes that hold them, in the order of the other commands on those keys. */
+export function sendToHolders(call: Call): boolean {
+  const { request, router, cache } = call;
+  const slot = slotNamed(request.args);
+  // The server has the right words for what is no slot.
+  if (!amongShards(call) || !(slot < SLOT_COUNT)) return false;
+  cache?.noteWrite(request, true);
+  router.reserve(request, [slot], () => takeOver(request, askHolders(call, slot)));
+  return true;
+}
+
+async function askHolders(call: Call, slot: number): Promise<void> {
+  const { request, procedure, router } = call;
+  const { args } = request;
+  const { refresher } = router.directory.topology;
+  while (!request.settled) {
+    const holders = await holdersOf(call, slot);
+    if (holders.length === 0) {
+      await refresher.fresh();
+      continue;
+    }
+    // Keys move from the first to the second, so in this order none slips between them.
+    const replies: Reply[] = [];
+    for (const [at, node] of holders.entries()) {
+      const send = (errand: Request): void => {
+        if (at > 0) errand.pinTo(node);
+        request.markSent();
+        router.dispatchAside(errand.aimAt(slot));
+      };
+      replies.push((await runErrand(request, procedure, args, send))[0] as Reply);
+    }
+    const after = await holdersOf(call, slot).catch((cause: unknown) => {
+      if (procedure.harmless) throw cause;
+      return [];
+    });
+    if (after.length === holders.length && after.every((node, at) => node === holders[at]))
+      return request.complete(procedure.spec.fanOut!.merge(replies, args) as Frame, false);
+    if (request.retryable) continue;
+    const message = `Slot ${slot} moved during ${procedure.name}, which may have missed keys. Send it again.`;
+    throw new RoutingError('SLOT_MOVED', message, request.details());
+  }
+}
+
+/** The slot's owner, and then the node that it is handing keys to. None if the owner says that the slot map is wrong. */
+async function holdersOf({ request, router }: Call, slot: number): Promise<Node[]> {
+  const { nodes, topology } = router.directory;
+  const send = (errand: Request): void => router.dispatchAside(errand.aimAt(slot));
+  try {
+    const [table, owner] = await runErrand(request, new Procedure(specOf('CLUSTER NODES')), [], send);
+    const self = parseNodeTable(String(table)).find(({ flags }) => flags.includes('myself'))!;
+    if (!self.slots.some(({ start, end }) => start <= slot && slot <= end)) return [];
+    const to = self.migrating.find((move) => move.slot === slot)?.to;
+    if (to === undefined) return [owner];
+    const target = nodes.all().find(({ id }) => id === to);
+    return target === undefined ? [] : [owner, target];
+  } catch (error) {
+    if (!(error instanceof ReplyError && error.code === 'NOPERM')) throw error;
+    // Any primary may be the one that is importing it.
+    await topology.refresher.fresh();
+    const owner = topology.primaryFor(slot);
+    const others = topology.shards().flatMap(({ primary }) => (primary === owner ? [] : [primary]));
+    return owner === undefined ? [] : [owner, ...others];
+  }
+}
