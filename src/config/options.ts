@@ -152,7 +152,7 @@ export interface ClientOptions extends CommandOptions {
   port?: number | undefined;
   /** A Unix socket. */
   path?: string | undefined;
-  /** Default 0, which is the only one on a cluster. */
+  /** Default 0. A cluster has others only on Valkey 9 and later, with `cluster-databases`. */
   database?: number | undefined;
   username?: string | undefined;
   password?: string | undefined;

@@ -171,9 +171,6 @@ export function resolveSettings(target: string | URL | ClientOptions, overrides?
 
   const { topology, seeds } = locate(given, url, raw);
   const database = url?.database ?? given.database ?? 0;
-  if (topology === 'cluster' && database !== 0) {
-    throw new ConfigError(`A cluster has only database 0, but database is ${database}. Remove it, or use keyPrefix.`);
-  }
   if (given.cache && given.protocol === 2) throw new ConfigError('cache needs RESP3. Remove protocol: 2, or cache.');
   const unsent =
     (['cache', 'clientName', 'zone'] as const).find((name) => given[name]) ?? (given.protocol === 3 && 'protocol: 3');

@@ -29,6 +29,8 @@ export function bare(options: ConnectionOptions): ConnectionOptions {
 /** What the server said of itself. Without HELLO, most is unknown. */
 export interface Greeting {
   readonly protocol: 2 | 3;
+  /** Such as `redis` or `valkey`. */
+  readonly server?: string | undefined;
   readonly mode: string | undefined;
   readonly role: 'primary' | 'replica' | undefined;
   readonly clientId: number | undefined;
@@ -68,7 +70,7 @@ export async function handshake(
     const entry = await entered;
     requireAnswers(entry);
     if (entry instanceof ErrorFrame && !admits(entry, credentials)) throw refuse(entry);
-    return { protocol: 2, mode: undefined, role: undefined, clientId: undefined, zone: await finish(false) };
+    return { protocol: 2, mode: undefined, role: undefined, clientId: undefined, zone: await finish() };
   }
 
   if (options.protocol === 3) {
@@ -79,9 +81,10 @@ export async function handshake(
     if (Array.isArray(hello)) {
       const fields = fieldsOf(hello);
       const reported = typeof fields.availability_zone === 'string' ? fields.availability_zone : undefined;
-      const zone = await finish(fields.mode === 'cluster');
+      const zone = await finish();
       return {
         protocol: 3,
+        server: typeof fields.server === 'string' ? fields.server : undefined,
         mode: typeof fields.mode === 'string' ? fields.mode : undefined,
         role: roleOf(fields.role),
         clientId: typeof fields.id === 'number' ? fields.id : undefined,
@@ -109,7 +112,7 @@ export async function handshake(
     mode: undefined,
     role: Array.isArray(role) ? roleOf(role[0]) : undefined,
     clientId: typeof id === 'number' ? id : undefined,
-    zone: await finish(false),
+    zone: await finish(),
   };
 }
 
@@ -136,24 +139,22 @@ function optional(reply: Promise<Frame>): Promise<Frame> {
 }
 
 /** Sends the commands that follow the login. The returned function checks their replies, and gives the zone. */
-function setUp(
-  ask: Ask,
-  address: string,
-  options: ConnectionOptions,
-): (cluster: boolean) => Promise<string | undefined> {
+function setUp(ask: Ask, address: string, options: ConnectionOptions): () => Promise<string | undefined> {
   const selected = options.database === 0 ? null : optional(ask('SELECT', options.database));
   const tracked = options.tracking ? optional(ask('CLIENT', 'TRACKING', 'ON')) : null;
   const info = options.needsZone && !options.minimal ? optional(ask('INFO', 'server')) : null;
   const library = options.minimal ? [] : Object.entries({ 'LIB-NAME': 'slotwise', 'LIB-VER': VERSION });
   const named = library.map((pair) => optional(ask('CLIENT', 'SETINFO', ...pair)));
 
-  return async (cluster) => {
+  return async () => {
     const [select, tracking, server] = await Promise.all([selected, tracked, info, ...named]);
     requireAnswers(select, tracking, server);
     if (select instanceof ErrorFrame) {
       if (select.code === 'NOPERM') throw permissionError(address, '+select', `database ${options.database}`);
-      const reason = cluster || /cluster/i.test(select.text) ? 'a cluster has database 0 only' : select.text;
-      const message = `${address} refused database ${options.database}: ${reason}. Change \`database\`.`;
+      const reason = /cluster/i.test(select.text)
+        ? 'a cluster has database 0 only, unless it runs Valkey 9 or later. Remove `database`, or use keyPrefix'
+        : `${select.text}. Change \`database\`, or the server's \`databases\` (on a cluster, \`cluster-databases\`)`;
+      const message = `${address} refused database ${options.database}: ${reason}.`;
       throw select.code === 'ERR' ? new ConfigError(message, { address }) : new Error(select.text);
     }
     if (tracking instanceof ErrorFrame) {

@@ -11,17 +11,10 @@ export interface Redirect {
 /** An error reply that says "not here" or "not now", so that the command can be tried again. */
 export type Refusal =
   | Redirect
+  | { readonly kind: 'READONLY'; readonly successor?: string | undefined }
   | {
       readonly kind:
-        | 'TRYAGAIN'
-        | 'CLUSTERDOWN'
-        | 'UNSERVED'
-        | 'LOADING'
-        | 'MASTERDOWN'
-        | 'READONLY'
-        | 'UNBLOCKED'
-        | 'KEY-LEFT'
-        | 'NOSCRIPT';
+        'TRYAGAIN' | 'CLUSTERDOWN' | 'UNSERVED' | 'LOADING' | 'MASTERDOWN' | 'UNBLOCKED' | 'KEY-LEFT' | 'NOSCRIPT';
     };
 
 export const DISCARDED = /^EXECABORT Transaction discarded because of: -?/;
@@ -52,7 +45,7 @@ export function refusalOf(frame: ErrorFrame, request: Request): Refusal | undefi
     case 'READONLY':
       return { kind };
     case 'REDIRECT':
-      return { kind: 'READONLY' };
+      return { kind: 'READONLY', successor: /^REDIRECT (\S+:\d+)$/.exec(text)?.[1] };
     case 'UNBLOCKED':
       // A primary that is demoted says so to its blocked clients in these words.
       return { kind: text.includes('instance state changed') ? 'READONLY' : kind };

@@ -7,6 +7,7 @@ import type { Command } from './command.js';
 const BEFORE_RUNNING = new RegExp(
   `^(${[
     String.raw`(MOVED|ASK) \d+ \S*:\d+$`,
+    String.raw`REDIRECT \S*:\d+$`,
     'TRYAGAIN Multiple keys request during rehashing',
     'CLUSTERDOWN (The cluster is down|Hash slot not served)',
     String.raw`LOADING \w+ is loading the dataset`,
@@ -42,7 +43,7 @@ export function scriptWasRefused({ text }: ErrorFrame, { head, args }: Command):
 /** Whether it can make an error of its own, and has the words for this one in its source or its arguments. */
 function mayImitate(text: string, source: string | undefined, words: string[]): boolean {
   if (source !== undefined && !/\b(error_reply|error|err)\b/.test(source)) return false;
-  const opening = /^(?:MOVED|ASK) |^\S+ \S+/.exec(text)![0];
+  const opening = /^(?:MOVED|ASK|REDIRECT) |^\S+ \S+/.exec(text)![0];
   return words.includes(text) || ['"', "'", '['].some((quote) => source?.includes(quote + opening));
 }
 

@@ -65,7 +65,7 @@ function afterRefusal(refusal: Refusal, request: Request, directory: Directory):
   if (request.startOver(kind === 'UNSERVED') >= TRIES_BEFORE_UNCOVERED) return uncoveredError(request);
   switch (kind) {
     case 'READONLY':
-      return topology.onDemoted(node, true) ? 'later' : 'answer';
+      return topology.onDemoted(node, true, refusal.successor) ? 'later' : 'answer';
     case 'NOSCRIPT':
     case 'KEY-LEFT':
       return 'at-once';

@@ -28,7 +28,6 @@ async function isClusterNode(seed: Node): Promise<boolean> {
   await connection.opened;
   const { mode } = connection.greeting!;
   if (mode !== undefined) return mode === 'cluster';
-  if (seed.settings.database !== 0) return false;
   const slots = await connection.ask('CLUSTER', 'SLOTS');
   if (!(slots instanceof ErrorFrame)) return true;
   if (slots.code !== 'NOPERM' && !isPassing(slots)) return false;

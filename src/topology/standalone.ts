@@ -4,33 +4,57 @@ import type { NodeSet } from './node-set.js';
 import { Refresher } from './refresher.js';
 import { SingleShard } from './single-shard.js';
 import type { Topology } from './topology.js';
+import { ErrorFrame } from '../protocol/reply.js';
 import { now } from '../runtime/clock.js';
 import { askRole } from './roles.js';
+import { parseAnnounced } from './slot-map.js';
 
 const LOOK_STEP_MS = 250;
 const LONGEST_LOOK_GAP_MS = 10_000;
+// A replica may copy another replica.
+const MOST_HOPS = 4;
 
-/** One address. Behind a DNS name it may come to mean another server, which a new connection finds. */
+/** What a server says of the primary: that it is the one, or where to go, or nothing. */
+type Lead = true | string | undefined;
+
+/**
+ * One address. Behind a DNS name it may come to mean another server, which a new connection finds. A Valkey primary
+ * that is demoted names its successor, which then serves in its place for as long as it can be reached.
+ */
 export class StandaloneTopology extends SingleShard implements Topology {
   readonly kind = 'standalone';
-  readonly refresher = new Refresher(async () => {}, Infinity);
+  readonly refresher = new Refresher(() => this.leaveLostSuccessor(), Infinity);
   private everPrimary = false;
   private onReplica = false;
+  private asksForRedirects = false;
+  private following = false;
   private looks = 0;
   private nextLookAt = 0;
 
-  constructor(nodes: NodeSet) {
+  constructor(private readonly nodes: NodeSet) {
     super();
-    this.primary = nodes.at(nodes.settings.seeds[0]!);
+    this.primary = this.seed();
   }
 
   async start(): Promise<void> {
     const connection = this.primary!.connect();
     await connection.opened;
+    // One that detected the topology was opened before there was anybody to ask.
+    if (!this.everPrimary) await this.identify(this.primary!, connection);
     this.verify(this.primary!, connection);
   }
 
+  /** Asks for REDIRECT in place of READONLY, unless the client was meant for this node alone, or for a replica. */
+  async identify(_: Node, connection: Connection): Promise<void> {
+    const { role, server, clientId } = connection.greeting!;
+    const wanted = this.nodes.settings.topology === 'detect' && (this.everPrimary || role === 'primary');
+    // A proxy that knows no CLIENT ID may hang up on it.
+    this.asksForRedirects = wanted && server !== 'redis' && clientId !== undefined;
+    if (this.asksForRedirects) connection.askFirst('CLIENT', 'CAPA', 'redirect').catch(() => {});
+  }
+
   verify(node: Node, connection: Connection): void {
+    if (node !== this.primary) return;
     const primary = connection.greeting!.role !== 'replica';
     this.everPrimary ||= primary;
     if (primary && this.onReplica) node.redialListeners();
@@ -39,20 +63,87 @@ export class StandaloneTopology extends SingleShard implements Topology {
   }
 
   // Someone who connects to a replica on purpose should hear READONLY at once. The name may have moved on all the same.
-  onDemoted(node: Node, refusedWrite: boolean): boolean {
+  onDemoted(node: Node, refusedWrite: boolean, successor?: string): boolean {
+    if (node !== this.primary) return true;
     this.onReplica = true;
     if (refusedWrite) node.redial();
-    else if (this.everPrimary) void this.lookForPrimary(node);
+    if (successor !== undefined) void this.follow(node, successor);
+    // A script that declares no flags is never redirected, so the node is asked.
+    else if (this.everPrimary && (!refusedWrite || this.asksForRedirects)) void this.lookForPrimary(node);
     return this.everPrimary;
   }
 
-  /** A replica serves reads and listeners well enough, so their connections stay until the address leads to a primary. */
+  private seed(): Node {
+    return this.nodes.at(this.nodes.settings.seeds[0]!);
+  }
+
+  /** A replica serves reads and listeners well enough, so their connections stay until there is a primary to go to. */
   private async lookForPrimary(node: Node): Promise<void> {
     if (now() < this.nextLookAt) return;
     this.nextLookAt = now() + Math.min(++this.looks * LOOK_STEP_MS, LONGEST_LOOK_GAP_MS);
-    const spare = node.dial({});
-    const role = await spare.opened.then(() => askRole(spare)).catch(() => undefined);
-    spare.destroy();
-    if (role === 'primary') node.redial();
+    const lead = await leadFrom(node);
+    if (lead === true && this.onReplica) node.redial();
+    else if (typeof lead === 'string') await this.follow(node, lead);
+  }
+
+  /** Where the successor cannot be reached, as behind NAT, reads go on here while writes wait for the name to move. */
+  private async follow(from: Node, endpoint: string): Promise<void> {
+    if (this.following) return;
+    const found = await this.adoptPrimary(() => this.named(endpoint, from));
+    if (!found && !from.closed) from.serveReplicaReads(true);
+  }
+
+  /** The address that was configured may be the primary again, or know which is. */
+  private async leaveLostSuccessor(): Promise<void> {
+    const { absentSince, place } = this.primary!;
+    if (absentSince !== undefined && place.announcedHost !== undefined && !this.following)
+      await this.adoptPrimary(() => this.seed());
+  }
+
+  private named(endpoint: string, by: Node): Node {
+    return this.nodes.announced(parseAnnounced(endpoint, by.place.announcedHost ?? by.place.host));
+  }
+
+  /** Goes from one server to the next until one says that it is the primary. No command is sent to any other. */
+  private async adoptPrimary(first: () => Node): Promise<boolean> {
+    const { nodes } = this;
+    const present = this.primary!;
+    this.following = true;
+    try {
+      for (let node = first(), hops = 0; node !== present && hops < MOST_HOPS; hops++) {
+        node.role = 'replica';
+        const lead = await leadFrom(node);
+        // Meanwhile the name may have come to mean a primary.
+        if (lead === true && (this.onReplica || present.absentSince !== undefined)) this.primary = node;
+        if (typeof lead !== 'string') break;
+        node = this.named(lead, node);
+      }
+    } catch (error) {
+      if (!present.closed) nodes.owner.onError?.(error as Error);
+    }
+    this.following = false;
+    this.primary!.role = 'primary';
+    for (const node of nodes.all()) if (node !== this.primary) nodes.remove(node);
+    if (this.primary === present) return false;
+    this.onReplica = false;
+    nodes.owner.onChange();
+    return true;
+  }
+}
+
+async function leadFrom(node: Node): Promise<Lead> {
+  const spare = node.dial({});
+  const stop = (): void => spare.destroy();
+  // A server that has stopped answering would hold up the search for ever.
+  spare.later(node.settings.connectTimeout, stop);
+  try {
+    await spare.opened;
+    if ((await askRole(spare)) === 'primary') return true;
+    const reply = await spare.askFirst('DBSIZE');
+    return reply instanceof ErrorFrame ? /^REDIRECT (\S+:\d+)$/.exec(reply.text)?.[1] : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    stop();
   }
 }

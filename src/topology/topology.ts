@@ -30,8 +30,11 @@ export interface Topology {
   ownsSlots?(node: Node): boolean;
   /** Takes note of a MOVED or ASK reply from `from`, and gives the node that it names. */
   redirect?(kind: 'MOVED' | 'ASK', slot: number, endpoint: string, from: Node): Node;
-  /** The primary has turned out to be a replica. Returns whether a write that it refused should wait for a primary. */
-  onDemoted(node: Node, refusedWrite: boolean): boolean;
+  /**
+   * The primary has turned out to be a replica, and may have named its `successor`. Returns whether a write that it
+   * refused should wait for a primary.
+   */
+  onDemoted(node: Node, refusedWrite: boolean, successor?: string): boolean;
   /** Makes sure that any new connection leads to this deployment. Throwing refuses it. */
   identify?(node: Node, connection: Connection): Promise<void>;
   /** Looks at a new shared connection before it is used. Throwing refuses it. */

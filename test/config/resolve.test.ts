@@ -82,7 +82,6 @@ describe('client options', () => {
     [{ tls: { ca: '/etc/ca.pem' } }, 'certificatesFromFiles'],
     [{ tls: { key: pem(SECRET) } }, 'set together'],
     [{ url: 'rediss://a', tls: false }, 'asks for TLS'],
-    [{ cluster: {}, database: 1 }, 'only database 0'],
     [{ cache: true, protocol: 2 }, 'RESP3'],
     [{ sentinel, cluster: {} }, 'exclude each other'],
     [{ sentinel }, 'Keep one'],

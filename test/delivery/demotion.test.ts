@@ -14,7 +14,8 @@ import {
   temporary,
 } from '../support/faults.js';
 
-const refusedWrites = async (node: TestNode) => 'errorstat_READONLY' in (await node.info('errorstats'));
+const refusedWrites = async (node: TestNode) =>
+  Object.keys(await node.info('errorstats')).some((name) => /_(READONLY|REDIRECT)$/.test(name));
 
 describe('a planned Sentinel failover', () => {
   let group: SentinelDeployment;

@@ -11,6 +11,7 @@ import {
   proxyTo,
   stopAfterTest,
 } from '../connection/support.js';
+import { serverIs } from '../support/deployments.js';
 import { calm, KEYS, killLinks, onAll, secretFile, startLoad, useEveryLink } from './support.js';
 
 const password = 'data-secret';
@@ -64,7 +65,9 @@ describe.each(['standalone', 'cluster', 'sentinel'] as const)('%s', (topology) =
 
       it.runIf(topology === 'cluster')('names a database other than 0', async () => {
         const url = `redis://:${password}@${deployment.nodes[0]!.address}/1`;
-        await expectQuickFailure({ url, protocol }, 'INVALID_CONFIG', /cluster has database 0 only/);
+        const advice = serverIs({ valkey: '9.0' }) ? /out of range.*cluster-databases/ : /cluster has database 0 only/;
+        await expectQuickFailure({ url, protocol }, 'INVALID_CONFIG', advice);
+        await expectQuickFailure(options({ database: 1 }), 'INVALID_CONFIG', advice);
       });
 
       it('works from a URL alone', async () => {

@@ -131,7 +131,6 @@ describe('keys', () => {
     [{ host: '${UNSET:}' }, 'is blank'],
     [{ 'sentinel.master': 'm' }, 'needs sentinel.nodes'],
     [{ 'sentinel.nodes': 'a' }, 'needs sentinel.master'],
-    [{ 'cluster.nodes': 'a', database: 1 }, 'only database 0'],
     [{ 'lettuce.read-from': 'regex:.*' }, 'subnet or regex'],
     [{ password: '${REDIS_PASSWORD}' }, 'placeholder "REDIS_PASSWORD"'],
     [{ password: `a\${${SECRET}}` }, 'a placeholder'],

@@ -25,12 +25,16 @@ export class Route {
   /** The cluster node that the target names, once a command concerns it alone. */
   private home: RawClient | undefined = undefined;
   private readonly noted = new Set<string>();
+  /** A single server that is demoted may be left for its successor. */
+  private readonly firstAddress: string | undefined;
 
   private constructor(
     private readonly client: RawClient,
     private readonly options: ClientOptions,
     private readonly scope: Scope,
-  ) {}
+  ) {
+    this.firstAddress = client.nodes()[0]?.address;
+  }
 
   static async open(options: ClientOptions, scope: Scope): Promise<Route> {
     try {
@@ -61,7 +65,8 @@ export class Route {
   /** As with redis-cli, a command about one node goes to the node that the user named. */
   clientFor(command: readonly Buffer[]): RawClient {
     const { client, scope } = this;
-    if (client.kind === 'standalone' || scope.allNodes || scope.node !== undefined) return this.redis;
+    const alone = client.kind === 'standalone' && client.nodes()[0]?.address === this.firstAddress;
+    if (alone || scope.allNodes || scope.node !== undefined) return this.redis;
     const bearing = bearingOf(command);
     const isSetting = headOf(command) === 'CONFIG SET';
     if (bearing === undefined && !isSetting) return client;
