@@ -13,6 +13,7 @@ const LOOK_STEP_MS = 250;
 const LONGEST_LOOK_GAP_MS = 10_000;
 // A replica may copy another replica.
 const MOST_HOPS = 4;
+const ASK_FOR_REDIRECTS = ['CLIENT', 'CAPA', 'redirect'];
 
 /** What a server says of the primary: that it is the one, or where to go, or nothing. */
 type Lead = true | string | undefined;
@@ -39,27 +40,21 @@ export class StandaloneTopology extends SingleShard implements Topology {
   async start(): Promise<void> {
     const connection = this.primary!.connect();
     await connection.opened;
-    // One that detected the topology was opened before there was anybody to ask.
-    if (!this.everPrimary) await this.identify(this.primary!, connection);
     this.verify(this.primary!, connection);
-  }
-
-  /** Asks for REDIRECT in place of READONLY, unless the client was meant for this node alone, or for a replica. */
-  async identify(_: Node, connection: Connection): Promise<void> {
-    const { role, server, clientId } = connection.greeting!;
-    const wanted = this.nodes.settings.topology === 'detect' && (this.everPrimary || role === 'primary');
-    // A proxy that knows no CLIENT ID may hang up on it.
-    this.asksForRedirects = wanted && server !== 'redis' && clientId !== undefined;
-    if (this.asksForRedirects) connection.askFirst('CLIENT', 'CAPA', 'redirect').catch(() => {});
   }
 
   verify(node: Node, connection: Connection): void {
     if (node !== this.primary) return;
-    const primary = connection.greeting!.role !== 'replica';
+    const { role, server, clientId } = connection.greeting!;
+    const primary = role !== 'replica';
     this.everPrimary ||= primary;
     if (primary && this.onReplica) node.redialListeners();
     this.onReplica = !primary;
     if (primary) this.looks = this.nextLookAt = 0;
+    // Not for a client that is meant for this node alone, or for a replica. A proxy without CLIENT ID may hang up on it.
+    this.asksForRedirects =
+      this.nodes.settings.topology === 'detect' && this.everPrimary && server !== 'redis' && clientId !== undefined;
+    if (this.asksForRedirects) connection.askFirst(...ASK_FOR_REDIRECTS).catch(() => {});
   }
 
   // Someone who connects to a replica on purpose should hear READONLY at once. The name may have moved on all the same.
@@ -68,7 +63,7 @@ export class StandaloneTopology extends SingleShard implements Topology {
     this.onReplica = true;
     if (refusedWrite) node.redial();
     if (successor !== undefined) void this.follow(node, successor);
-    // A script that declares no flags is never redirected, so the node is asked.
+    // Only the shared connection is redirected, and not for a script without flags, so the node is asked.
     else if (this.everPrimary && (!refusedWrite || this.asksForRedirects)) void this.lookForPrimary(node);
     return this.everPrimary;
   }
@@ -81,7 +76,7 @@ export class StandaloneTopology extends SingleShard implements Topology {
   private async lookForPrimary(node: Node): Promise<void> {
     if (now() < this.nextLookAt) return;
     this.nextLookAt = now() + Math.min(++this.looks * LOOK_STEP_MS, LONGEST_LOOK_GAP_MS);
-    const lead = await leadFrom(node);
+    const lead = await leadFrom(node, this.asksForRedirects);
     if (lead === true && this.onReplica) node.redial();
     else if (typeof lead === 'string') await this.follow(node, lead);
   }
@@ -112,7 +107,7 @@ export class StandaloneTopology extends SingleShard implements Topology {
     try {
       for (let node = first(), hops = 0; node !== present && hops < MOST_HOPS; hops++) {
         node.role = 'replica';
-        const lead = await leadFrom(node);
+        const lead = await leadFrom(node, this.asksForRedirects);
         // Meanwhile the name may have come to mean a primary.
         if (lead === true && (this.onReplica || present.absentSince !== undefined)) this.primary = node;
         if (typeof lead !== 'string') break;
@@ -131,7 +126,7 @@ export class StandaloneTopology extends SingleShard implements Topology {
   }
 }
 
-async function leadFrom(node: Node): Promise<Lead> {
+async function leadFrom(node: Node, redirects: boolean): Promise<Lead> {
   const spare = node.dial({});
   const stop = (): void => spare.destroy();
   // A server that has stopped answering would hold up the search for ever.
@@ -139,7 +134,8 @@ async function leadFrom(node: Node): Promise<Lead> {
   try {
     await spare.opened;
     if ((await askRole(spare)) === 'primary') return true;
-    const reply = await spare.askFirst('DBSIZE');
+    if (!redirects) return undefined;
+    const [, reply] = await Promise.all([spare.askFirst(...ASK_FOR_REDIRECTS), spare.askFirst('DBSIZE')]);
     return reply instanceof ErrorFrame ? /^REDIRECT (\S+:\d+)$/.exec(reply.text)?.[1] : undefined;
   } catch {
     return undefined;

@@ -72,6 +72,7 @@ describe.runIf(serverIs({ valkey: '8.0' }))('a primary that answers REDIRECT', (
     await redis.set('k', 'before');
     await failOver();
     expect(await redis.get('k')).toBe('before');
+    expect(await redis.xread({ none: '0' }, { block: 1 })).toEqual(await redis.xread({ none: '0' }));
     expect(await failureOf(redis.withOptions({ timeout: 200 }).set('k', 'lost'))).toMatchObject({ code: 'TIMEOUT' });
     proxy.heal();
     expect(await redis.set('k', 'after')).toBe('OK');

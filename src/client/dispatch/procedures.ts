@@ -8,7 +8,7 @@ import type { Argument } from '../../protocol/reply.js';
 import { keysOf, withPrefix } from '../arguments.js';
 import { groupOnOneNode, requireCoordinator, routeByIndex } from './module-steps.js';
 import { Procedure, type Step } from './procedure.js';
-import { aimAtOwner, sendToHolders } from './slot-steps.js';
+import { aimAtOwner, awaitMoves, sendToHolders } from './slot-steps.js';
 import * as step from './steps.js';
 import type { Call } from './steps.js';
 
@@ -22,6 +22,7 @@ const OWN_STEPS: Partial<Record<string, Step<Call>[]>> = {
   WAITAOF: [step.awaitReplicas],
   SHUTDOWN: [step.expectHangUp, step.bypassIfStuck],
   SCAN: [step.scanEveryShard],
+  CLUSTERSCAN: [awaitMoves],
   SENTINEL: [step.aimAtSentinel],
   'SCRIPT KILL': [step.bypassScripts],
   'FUNCTION KILL': [step.bypassScripts],

@@ -1,10 +1,11 @@
+import { wordOf } from '../../commands/key-positions.js';
 import { specOf } from '../../commands/registry.js';
 import { ownedSlots, slotNamed } from '../../commands/slots.js';
 import type { Request } from '../../delivery/request.js';
 import { ArgumentError, ReplyError, RoutingError } from '../../errors.js';
-import { parseNodeTable } from '../../protocol/node-table.js';
-import type { Frame, Reply } from '../../protocol/reply.js';
-import { SLOT_COUNT } from '../../topology/key-slot.js';
+import { type ClusterNodeInfo, parseNodeTable } from '../../protocol/node-table.js';
+import type { Argument, Frame, Reply } from '../../protocol/reply.js';
+import { SLOT_COUNT, slotOf } from '../../topology/key-slot.js';
 import type { Node } from '../../topology/node.js';
 import type { Shard } from '../../topology/topology.js';
 import { runErrand, takeOver } from './errands.js';
@@ -78,24 +79,57 @@ async function askHolders(call: Call, slot: number): Promise<void> {
   }
 }
 
+/**
+ * CLUSTERSCAN is routed by its cursor, like a key. While a slot is moved key by key it would see one end only, so a
+ * step that passes over such a slot is taken again when the move is over.
+ */
+export function awaitMoves(call: Call): boolean {
+  return amongShards(call) && call.keys.length > 0 && takeOver(call.request, stepPastMoves(call));
+}
+
+async function stepPastMoves({ request, procedure, router }: Call): Promise<void> {
+  const { args, slot } = request;
+  const oneSlot = args.some((arg, at) => at % 2 === 1 && wordOf(arg) === 'SLOT');
+  for (;;) {
+    const [reply, node] = await runErrand(request, procedure, args, (errand) => router.dispatch(errand.aimAt(slot)));
+    // The first step only makes a cursor.
+    if (wordOf(args[0]) === '0') return request.complete(reply, false);
+    const next = (reply as Argument[])[0]!;
+    const last = oneSlot ? slot : wordOf(next) === '0' ? SLOT_COUNT : slotOf(next);
+    const [self] = await askOwnEntry(request, (errand) => (errand.pinTo(node), router.dispatchAside(errand)));
+    const moves = self === undefined ? [] : [...self.migrating, ...self.importing];
+    const move = moves.find((each) => slot <= each.slot && each.slot <= last);
+    if (move === undefined) return request.complete(reply, false);
+    request.heldUpBy(new Error(`slot ${move.slot} is being moved`));
+    await router.directory.topology.refresher.fresh();
+  }
+}
+
 /** The slot's owner, and then the node that it is handing keys to. None if the owner says that the slot map is wrong. */
 async function holdersOf({ request, router }: Call, slot: number): Promise<Node[]> {
   const { nodes, topology } = router.directory;
-  const send = (errand: Request): void => router.dispatchAside(errand.aimAt(slot));
-  try {
-    const [table, owner] = await runErrand(request, new Procedure(specOf('CLUSTER NODES')), [], send);
-    const self = parseNodeTable(String(table)).find(({ flags }) => flags.includes('myself'))!;
-    if (!self.slots.some(({ start, end }) => start <= slot && slot <= end)) return [];
-    const to = self.migrating.find((move) => move.slot === slot)?.to;
-    if (to === undefined) return [owner];
-    const target = nodes.all().find(({ id }) => id === to);
-    return target === undefined ? [] : [owner, target];
-  } catch (error) {
-    if (!(error instanceof ReplyError && error.code === 'NOPERM')) throw error;
-    // Any primary may be the one that is importing it.
+  const [self, asked] = await askOwnEntry(request, (errand) => router.dispatchAside(errand.aimAt(slot)));
+  if (self === undefined) {
     await topology.refresher.fresh();
+    // Any primary may be importing it.
     const owner = topology.primaryFor(slot);
     const others = topology.shards().flatMap(({ primary }) => (primary === owner ? [] : [primary]));
     return owner === undefined ? [] : [owner, ...others];
+  }
+  if (!self.slots.some(({ start, end }) => start <= slot && slot <= end)) return [];
+  const to = self.migrating.find((move) => move.slot === slot)?.to;
+  if (to === undefined) return [asked];
+  const target = nodes.all().find(({ id }) => id === to);
+  return target === undefined ? [] : [asked, target];
+}
+
+/** What a node says of itself in CLUSTER NODES. Nothing, where the user may not ask. */
+async function askOwnEntry(call: Request, send: (errand: Request) => void): Promise<[ClusterNodeInfo, Node] | []> {
+  try {
+    const [table, node] = await runErrand(call, new Procedure(specOf('CLUSTER NODES')), [], send);
+    return [parseNodeTable(String(table)).find(({ flags }) => flags.includes('myself'))!, node];
+  } catch (error) {
+    if (error instanceof ReplyError && error.code === 'NOPERM') return [];
+    throw error;
   }
 }

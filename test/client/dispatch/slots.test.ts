@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { keySlot, type Client } from 'slotwise';
 import type { ClusterDeployment } from 'slotwise/testing';
 import { onEveryTopology, serverIs } from '../../support/deployments.js';
-import { callsOf, failureOf, range } from '../../support/faults.js';
+import { callsOf, failureOf, PATIENT, range } from '../../support/faults.js';
 
 const VALKEY_9 = serverIs({ valkey: '9.1' });
 
@@ -104,6 +104,30 @@ onEveryTopology(
         if (seen.size > 5 && !moved) moved = !!(await cluster().moveSlot(cursor));
       } while (cursor !== '0');
       expect([...seen].toSorted()).toEqual(names.toSorted());
+    });
+
+    it.runIf(VALKEY_9)('walk past a slot only when its keys are all on one node', async () => {
+      await fill('g', 6);
+      const move = await cluster().beginMove('g');
+      await move.moveKeys(3);
+      async function walk(redis: Client, options: object) {
+        const seen = new Set<string>();
+        let cursor = '0';
+        do {
+          const step = await redis.clusterscan(cursor, options);
+          for (const key of step.keys) seen.add(key);
+          cursor = step.cursor;
+        } while (cursor !== '0');
+        return seen.size;
+      }
+      const ways = [{}, { slot: keySlot('g') }, { match: '{g}*' }];
+      const walks = Promise.all(ways.map((options) => walk(t.redis.withOptions(PATIENT), options)));
+      const hasty = await Promise.all(
+        ways.map((options) => failureOf(walk(t.redis.withOptions({ timeout: 300 }), options))),
+      );
+      expect(hasty.map(({ code }) => code)).toEqual(ways.map(() => 'TIMEOUT'));
+      await move.finish();
+      expect(await walks).toEqual([6, 6, 6]);
     });
 
     it.runIf(serverIs({ redis: '8.2', valkey: '8.0' }))('report on the slots of every shard', async () => {
