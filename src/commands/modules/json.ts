@@ -68,8 +68,8 @@ const texts = matches(read.text);
 const booleans = matches((reply) => /^(1|true)$/.test(read.text(reply)));
 
 /** Names are text in every view, as they are in a parsed document. */
-const names: Reader = (reply, context) =>
-  Array.isArray(reply) ? reply.map((each) => names(each, context)) : reply === null ? null : read.text(reply);
+const names = (reply: Reply): unknown =>
+  Array.isArray(reply) ? reply.map(names) : reply === null ? null : read.text(reply);
 
 /** Under RESP3, RedisJSON wraps the reply in one more list. */
 function typesAt(path: string | undefined): Reader {

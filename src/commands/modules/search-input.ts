@@ -36,10 +36,12 @@ export interface EscapeTextOptions {
 
 // The index splits text at ASCII punctuation, so escaping it would make words that no document has.
 const WORDS = /[\w\u0080-\uffff]+/g;
-// Words that the query language reads as something else, unless they are quoted. Quoting turns stemming off.
-const KEYWORDS = /^(as|inf|ismissing)$/i;
 // A word that consists of a space, since a query cannot be empty.
 const NO_WORD = '\\ ';
+
+/** An underscore is part of a word, but alone it is punctuation. */
+const escaped = (text: string): string => text.replace(/[^\w\u0080-\uffff]|^_$/g, '\\$&');
+const asTerm = (word: string): string => (word === 'ismissing' ? `"${word}"` : word);
 
 function requireText(text: unknown, helper: string): void {
   if (typeof text !== 'string') throw new ArgumentError(`${helper}() takes a string.`);
@@ -51,13 +53,14 @@ function requireText(text: unknown, helper: string): void {
  */
 export function escapeText(text: string, options?: EscapeTextOptions): string {
   requireText(text, 'escapeText');
-  const words: string[] = text.match(WORDS) ?? [NO_WORD];
-  const terms = words.map((word, at) => {
-    // The server expands no prefix of one character.
-    if (options?.prefix && at === words.length - 1 && word !== NO_WORD && [...word].length > 1) return `${word}*`;
-    return KEYWORDS.test(word) ? `"${word}"` : word;
-  });
-  return `(${terms.join(' ')})`;
+  // The server puts a word in lower case unless it reads as a number, as INF and 1E5 do.
+  const words = (text.replace(/[A-Z]/g, (letter) => letter.toLowerCase()).match(WORDS) ?? []).map(escaped);
+  const last = options?.prefix ? words.pop() : undefined;
+  // The index leaves out the stop word "as", but a query does not, since it is a keyword too.
+  const terms = words.filter((word) => word !== 'as').map(asTerm);
+  // The word itself is there for its stem, and because the server expands neither one character nor an emoji.
+  if (last !== undefined) terms.push(`(${asTerm(last)}|${last}*)`);
+  return `(${terms.join(' ') || NO_WORD})`;
 }
 
 /** Makes one exact tag of `tag`, for the braces of a search query: `` `@email:{${escapeTag(email)}}` ``. */
@@ -66,5 +69,5 @@ export function escapeTag(tag: string): string {
   // oxlint-disable-next-line no-control-regex -- the server would read these as spaces, and so match another tag
   if (/[\0-\x08\x0e-\x1f\x7f]/.test(tag))
     throw new ArgumentError('escapeTag() was given a control character, which a search query cannot hold.');
-  return tag === '' ? '""' : tag.replace(/[^\w\u0080-\uffff]/g, '\\$&');
+  return tag === '' ? '""' : escaped(tag);
 }

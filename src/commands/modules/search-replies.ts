@@ -157,36 +157,44 @@ function partsFor(options: FtSearchOptions): string[] {
   return parts.filter((part) => typeof part === 'string');
 }
 
+/** Results as RESP3 has them: a map, with a map for each document. */
+function asMaps(
+  items: Reply[],
+  parts: string[],
+): { total: number; found: Record<string, Reply>[]; warnings: string[] } {
+  if (!isCounted(items)) {
+    const { total_results: total, results, warning } = read.record(items);
+    return { total: read.number(total), found: read.list(results).map(read.record), warnings: texts(warning) };
+  }
+  if ((items.length - 1) % parts.length !== 0) throw new TypeError('a document lacks a part');
+  const found: Record<string, Reply>[] = [];
+  for (let at = 1; at < items.length; at += parts.length)
+    found.push(Object.fromEntries(parts.map((part, offset) => [part, items[at + offset] as Reply])));
+  return { total: read.number(items[0]), found, warnings: [] };
+}
+
 export function searchResult(options: FtSearchOptions | undefined): Reader<SearchResult<Reply>> {
   const parts = partsFor(options ?? {});
   const dialect = options?.dialect ?? 2;
+  const offset = Number(options?.limit?.offset ?? 0);
+  const count = Number(options?.limit?.count ?? Infinity);
   return (reply, context) => {
     const items = read.list(reply);
-    const map = isCounted(items) ? { total_results: items[0] } : read.record(items);
-    const found = read.list('results' in map ? map['results'] : []).map(read.record);
-    if (isCounted(items)) {
-      if ((items.length - 1) % parts.length !== 0) throw new TypeError('a document lacks a part');
-      for (let at = 1; at < items.length; at += parts.length)
-        found.push(Object.fromEntries(parts.map((part, offset) => [part, items[at + offset] as Reply])));
-    }
+    const { total, found, warnings } = asMaps(items, parts);
+    // On a cluster under RESP3, releases up to 8.6.0 give the skipped documents too. Dialect 4 has no true total.
+    const tooMany = found.length > count || (dialect < 4 && offset + found.length > total);
+    if (tooMany && !isCounted(items)) found.splice(0, offset);
     const documents = found.map(({ id, score, payload, sortkey, extra_attributes: attributes }) => {
       const fields = row(attributes ?? null, context);
-      const document: SearchDocument<Reply> = {
-        id: read.key(id as Reply, context),
-        fields,
-        ...takeJson(fields, dialect),
-      };
+      const json = takeJson(fields, dialect);
+      const document: SearchDocument<Reply> = { id: read.key(id as Reply, context), fields, ...json };
       if (parts.includes('score')) document.score = read.number(Array.isArray(score) ? score[0] : score);
       if (Array.isArray(score)) document.explanation = report(score[1]);
       if (parts.includes('payload')) document.payload = payload ?? null;
       if (parts.includes('sortkey')) document.sortKey = sortkey ? read.text(sortkey) : null;
       return document;
     });
-    return {
-      total: read.number(map['total_results']),
-      documents,
-      warnings: texts('warning' in map ? map['warning'] : []),
-    };
+    return { total, documents, warnings };
   };
 }
 
