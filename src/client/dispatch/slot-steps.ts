@@ -109,7 +109,7 @@ async function stepPastMoves({ request, procedure, router }: Call): Promise<void
 async function holdersOf({ request, router }: Call, slot: number): Promise<Node[]> {
   const { nodes, topology } = router.directory;
   const [self, asked] = await askOwnEntry(request, (errand) => router.dispatchAside(errand.aimAt(slot)));
-  if (self === undefined) {
+  if (self === undefined || asked === undefined) {
     await topology.refresher.fresh();
     // Any primary may be importing it.
     const owner = topology.primaryFor(slot);
