@@ -27,6 +27,7 @@ Each method here is on the client, where it gives a promise of its reply, and on
 | \`Argument\` | A string, a number, a bigint or bytes |
 | \`OneOrMore<T>\` | A \`T\`, or an array of them |
 | \`Duration\` | A number in the command's own unit, or text such as \`'1h'\` |
+| \`Path\` | A [path in a JSON document](modules.md#json), whose form decides that of the reply |
 | \`Text\` | \`string\`, or \`Buffer\` under \`strings: 'buffer'\` |
 | \`Integer\` | \`number\`, or \`bigint\` under \`integers: 'bigint'\` |
 

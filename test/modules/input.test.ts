@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { ArgumentError, connect, escapeTag, escapeText, vectorBytes } from 'slotwise';
 import { startServer } from 'slotwise/testing';
 import { MODULE_FACTS } from '../../src/commands/modules/facts.js';
@@ -91,10 +91,10 @@ it('refuses what the helpers cannot make safe', () => {
   expect(() => vectorBytes([1e39])).toThrow(/component 0/);
 });
 
-async function replaying(sent: string, reply: string, options = {}) {
+async function replaying(sent: string, reply: string) {
   const [{ host, port }] = server.nodes;
   const tape = await startTape({ host, port }, [{ sent: sent.split(' '), reply }]);
-  const client = await connect({ ...tape.options, ...options });
+  const client = await connect(tape.options);
   onTestFinished(() => (client.destroy(), tape.close()));
   return client;
 }
@@ -110,50 +110,4 @@ it.each([
   const client = await replaying(`FT.SEARCH i * NOCONTENT LIMIT ${offset} ${count} DIALECT 2`, reply);
   const { documents } = await client.ftSearch('i', '*', { noContent: true, limit: { offset, count } });
   expect(documents.map(({ id }) => id)).toEqual([...kept]);
-});
-
-// No module that we can run has FT.HYBRID. These exchanges follow the command's description in Redis 8.6.
-describe('ftHybrid', () => {
-  const pairs = [
-    'total_results',
-    '1',
-    'results',
-    [['__key', 'app:a', '__score', '0.5']],
-    'warnings',
-    [],
-    'execution_time',
-    '1.5',
-  ];
-  const encode = (value) =>
-    Array.isArray(value) ? `*${value.length}\r\n${value.map(encode).join('')}` : `$${value.length}\r\n${value}\r\n`;
-
-  it.each([
-    [{}, undefined, 'VSIM @v $slotwise_vector PARAMS 2 slotwise_vector \0\0\x80?'],
-    [
-      { knn: { k: 5, efRuntime: 9 }, filter: '@a:{b}', yieldScoreAs: 'near' },
-      {
-        scorer: 'BM25',
-        rrf: { window: 7 },
-        load: ['__key'],
-        steps: [{ limit: { offset: 0, count: 2 } }],
-        params: { p: 1 },
-        timeout: '1s',
-      },
-      'SCORER BM25 VSIM @v $slotwise_vector KNN 4 K 5 EF_RUNTIME 9 FILTER @a:{b} YIELD_SCORE_AS near COMBINE RRF 2 WINDOW 7 ' +
-        'LOAD 1 @__key LIMIT 0 2 PARAMS 4 p 1 slotwise_vector \0\0\x80? TIMEOUT 1000',
-    ],
-    [
-      { range: { radius: 2 } },
-      { linear: { alpha: 0.3, beta: 0.7 } },
-      'VSIM @v $slotwise_vector RANGE 2 RADIUS 2 COMBINE LINEAR 4 ALPHA 0.3 BETA 0.7 PARAMS 2 slotwise_vector \0\0\x80?',
-    ],
-  ])('sends its clauses in order, and reads the rows (%#)', async (similar, options, rest) => {
-    const client = await replaying(`FT.HYBRID app:i SEARCH fox ${rest}`, encode(pairs), { keyPrefix: 'app:' });
-    expect(await client.ftHybrid('i', 'fox', { field: 'v', vector: [1], ...similar }, options)).toEqual({
-      total: 1,
-      rows: [{ __key: 'a', __score: '0.5' }],
-      warnings: [],
-      executionTime: 1.5,
-    });
-  });
 });

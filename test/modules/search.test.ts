@@ -11,7 +11,7 @@ const vectorField = { type: 'VECTOR', algorithm: 'FLAT', dim: 2, distanceMetric:
 const idsOf = ({ documents }) => documents.map(({ id }) => id).toSorted();
 const priceOrder = { load: ['__key', 'price'], steps: [{ sortBy: 'price', max: 10 }] };
 
-await withModule('search', (t) => {
+await withModule('search', (t, version) => {
   /** An index that is made on an empty database has nothing to scan, so each later write is indexed at once. */
   async function books(redis = t.redis) {
     const schema = {
@@ -217,6 +217,39 @@ await withModule('search', (t) => {
       });
       expect(documents[0].fields).toEqual({ d: '9' });
     }
+  });
+
+  it.runIf(version >= 80400)('ranks by both words and a vector, inside a prefix', async () => {
+    const redis = await books(t.redis.withOptions({ keyPrefix: 'app:' }));
+    const similar = { field: 'v', vector: new Float32Array([2.5, 0]) };
+    const ranked = await redis.ftHybrid(
+      'books',
+      'home',
+      { ...similar, knn: { k: 2 } },
+      { rrf: { constant: 1, window: 5 } },
+    );
+    expect(ranked).toMatchObject({ total: 3, warnings: [], executionTime: expect.any(Number) });
+    expect(Object.fromEntries(ranked.rows.map((row) => [row.__key, Number(row.__score)]))).toEqual({
+      'book:1': expect.closeTo(1 / 3),
+      'book:2': 0.5,
+      'book:3': 0.5,
+    });
+    const { rows } = await redis.ftHybrid(
+      'books',
+      '$word',
+      { ...similar, range: { radius: 3 }, filter: '@genre:{travel}', yieldScoreAs: 'near' },
+      {
+        params: { word: 'quiet' },
+        scorer: 'DOCSCORE',
+        yieldScoreAs: 'text',
+        linear: { alpha: 1, beta: 0 },
+        load: 'price',
+        steps: [{ apply: '@price * 2', as: 'twice' }, { sortBy: 'price' }, { limit: { offset: 0, count: 2 } }],
+        timeout: '5s',
+      },
+    );
+    expect(rows).toEqual([{ price: '40', twice: '80', text: '1', near: '0.8' }]);
+    expect((await redis.ftHybrid('books', 'nothing', similar)).rows).toHaveLength(3);
   });
 
   it('gives JSON documents as values', async () => {

@@ -276,7 +276,7 @@ export abstract class SearchCommands<S extends Surface> extends CommandGroup<S> 
     return this.send('FT.CONFIG GET', [name], read.recordOf(read.nullable(read.text)));
   }
 
-  /** Changes one of the module's settings, on every node. */
+  /** Changes one of the module's settings. Replicas may refuse it, so from Redis 8 prefer `configSet`. */
   ftConfigSet(name: string, value: Argument): Result<S, 'OK'> {
     return this.send('FT.CONFIG SET', [name, value]);
   }

@@ -14,7 +14,8 @@ export interface ModuleContext {
   readonly topology: TopologyName;
 }
 
-type Body = (context: ModuleContext) => void;
+/** `version` is the module's, such as 80400. The recordings are from modules that pass every test. */
+type Body = (context: ModuleContext, version: number) => void;
 
 /**
  * Runs a suite under both protocols. If the module of that name is among `modulePaths`, it runs against the module on
@@ -50,10 +51,10 @@ export async function withModule(name: string, body: Body): Promise<void> {
       if (loaded) recording.tests.set(titleOf(task), tape.exchanges);
       else expect(tape.exchanges).toEqual(recording.tests.get(titleOf(task)));
     });
-    body(context);
+    body(context, loaded?.ver ?? Infinity);
   });
   if (loaded)
-    onEveryTopology(name, body, {
+    onEveryTopology(name, (context) => body(context, loaded.ver), {
       protocols: [2, 3],
       only: ['cluster', 'sentinel'],
       deployment: { modules: modulePaths },
