@@ -21,7 +21,8 @@ onEveryTopology(
       );
       const lost = new Promise((resolve) => redis.once('disconnect', resolve));
       const reads = range(5).map(() => redis.get('{k}none'));
-      const big = failureOf(redis.get('{k}big'));
+      // Valkey 9 sends GET's value without copying it, and so outside the limit.
+      const big = failureOf(redis.getrange('{k}big', 0, -1));
       reads.push(...range(5).map(() => redis.get('{k}none')));
       await lost;
       const writes = range(20).map(() => redis.incr('{k}n'));
