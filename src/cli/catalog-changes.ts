@@ -1,7 +1,7 @@
 import type { Option } from './arguments.js';
 import { type Subcommand, URL, WAIT } from './subcommand.js';
 
-const PLAN: Option[] = [['--dry-run', 'Print the plan and stop'], ['-y, --yes', 'Do not ask'], WAIT];
+export const PLAN: Option[] = [['--dry-run', 'Print the plan and stop'], ['-y, --yes', 'Do not ask'], WAIT];
 const MOVE: Option[] = [
   ...PLAN,
   ['--replace', "Where a key is on two nodes, keep the owner's copy"],

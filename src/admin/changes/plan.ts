@@ -31,14 +31,17 @@ export interface ApplyOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** Changes that have been worked out and not yet made. It holds no connection. */
-export interface Plan {
-  /** Empty if the cluster is as wanted already. */
-  readonly steps: readonly PlanStep[];
+/**
+ * Changes that have been worked out and not yet made. It holds no connection. Without type arguments, it is a plan
+ * for a cluster's slots and members.
+ */
+export interface Plan<Step = PlanStep, Result = { movedSlots: number; movedKeys: number }, Options = ApplyOptions> {
+  /** Empty if the deployment is as wanted already. */
+  readonly steps: readonly Step[];
   /** Risks in the result, such as a replica on its primary's host. */
   readonly warnings: readonly string[];
   /** Makes the changes, and resolves once the result is verified. If it is cut short, plan again and apply that. */
-  apply(options?: ApplyOptions): Promise<{ movedSlots: number; movedKeys: number }>;
+  apply(options?: Options): Promise<Result>;
 }
 
 const checkOptions = group({

@@ -16,8 +16,15 @@ export type PlanStep =
   | { action: 'close-slots'; node: string; owner: string; slots: SlotRange[] }
   | { action: 'forget'; node: string; id: string };
 
+/** A step of any other plan. It carries its own sentence, so that {@link PlanStep} stays a closed list. */
+export interface DescribedStep<Action extends string = string> {
+  action: Action;
+  description: string;
+}
+
 /** A step as a sentence. */
-export function describeStep(step: PlanStep): string {
+export function describeStep(step: PlanStep | DescribedStep): string {
+  if ('description' in step) return step.description;
   switch (step.action) {
     case 'assign-slots':
       if (step.replaces) return `Promote ${step.node} in place of ${step.replaces}, which is down`;

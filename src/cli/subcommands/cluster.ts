@@ -1,14 +1,12 @@
 import {
   type BackupManifest,
   type ClusterLayout,
-  describeStep,
   type MoveOptions,
   type Plan,
   planAddNode,
   planCreate,
   planFix,
   planMoveSlots,
-  type PlanProgress,
   planRebalance,
   planRemoveNode,
   type ShardLayout,
@@ -19,63 +17,13 @@ import type { ClientOptions } from '../../index.js';
 import { type Arguments, misuse } from '../arguments.js';
 import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
-import type { Terminal } from '../output/terminal.js';
-import { count, escapeControls, toJson } from '../output/text.js';
-
-function describe({ steps, warnings }: Plan): string[] {
-  const numbered = steps.map((step, at) => `${String(at + 1).padStart(3)}. ${describeStep(step)}`);
-  return [
-    ...(steps.length === 0 ? ['Nothing to do.'] : ['Plan:', ...numbered]),
-    ...warnings.map((text) => `Warning: ${text}`),
-  ];
-}
-
-function progressOf({ steps }: Plan, { step, movedSlots, totalSlots, movedKeys }: PlanProgress): string {
-  if (step === steps.length) return 'Waiting for replicas to copy and for all nodes to agree';
-  const moved =
-    totalSlots > 0
-      ? `${count(movedSlots)} of ${count(totalSlots)} slots and ${count(movedKeys)} keys moved`
-      : undefined;
-  return `Step ${step + 1} of ${steps.length}: ${moved ?? describeStep(steps[step]!)}`;
-}
-
-async function carryOut(plan: Plan, args: Arguments, terminal: Terminal): Promise<number> {
-  const json = args.has('json');
-  const timeout = args.duration('wait');
-  const finish = async (result: object, code: number): Promise<number> => {
-    if (json) await terminal.print(toJson({ ...plan, ...result }));
-    return code;
-  };
-  const lines = describe(plan);
-  if (!json) await terminal.print(lines.map(escapeControls).join('\n'));
-  if (args.has('dry-run')) return finish({ applied: false }, 0);
-  // An empty plan is applied too: an earlier run may have been killed while it waited for the nodes to agree.
-  const changes = plan.steps.length > 0;
-  if (changes && !args.has('yes')) {
-    if (!terminal.streams.stdin.isTTY)
-      misuse('Nothing was changed: there is no terminal to ask on. Pass --yes to go ahead.');
-    if (json || !terminal.isTerminal) for (const line of lines) terminal.note(line);
-    if (!(await terminal.confirm('Go ahead?'))) {
-      terminal.note('Nothing was changed.');
-      return finish({ applied: false }, 1);
-    }
-  }
-  const onProgress = (progress: PlanProgress): void => terminal.progress(progressOf(plan, progress));
-  const moved = await plan
-    .apply({ timeout, replace: args.has('replace'), onProgress, signal: terminal.interrupted })
-    .catch((error: unknown) => {
-      terminal.note('The plan stopped before its end. The same command carries on from there.');
-      throw error;
-    });
-  const summary =
-    moved.movedSlots > 0 ? `: moved ${plural(moved.movedSlots, 'slot')} and ${plural(moved.movedKeys, 'key')}` : '';
-  if (changes && !json) await terminal.print(`Done${summary}.`);
-  return finish({ applied: true, ...moved }, 0);
-}
+import { carryOut, moving } from './plans.js';
 
 function planned(makePlan: (target: ClientOptions, args: Arguments) => Promise<Plan>, needsAddress = true): Handler {
-  return async (args, terminal) =>
-    carryOut(await makePlan(await targetOf(args, terminal, needsAddress), args), args, terminal);
+  return async (args, terminal) => {
+    const plan = await makePlan(await targetOf(args, terminal, needsAddress), args);
+    return carryOut(plan, args, terminal, moving(plan, args, terminal));
+  };
 }
 
 async function readManifest(path: string): Promise<BackupManifest> {
