@@ -3,7 +3,16 @@ import { type ErrorDetails, SlotwiseError } from '../errors.js';
 /** An operation was refused, or stopped before its end. The message says what to do next. */
 export class AdminError extends SlotwiseError {
   constructor(
-    code: 'INVALID_OPERATION' | 'NOT_READY' | 'NOT_SETTLED' | 'PLAN_OUTDATED' | 'KEY_CONFLICT' | 'BACKUP_FAILED',
+    code:
+      | 'INVALID_OPERATION'
+      | 'NOT_READY'
+      | 'NOT_SETTLED'
+      | 'PLAN_OUTDATED'
+      | 'KEY_CONFLICT'
+      | 'BACKUP_FAILED'
+      | 'BACKUP_DAMAGED'
+      | 'RESTORE_FAILED'
+      | 'ROLL_FAILED',
     message: string,
     details?: ErrorDetails,
   ) {

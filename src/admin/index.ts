@@ -19,7 +19,7 @@ export { AdminError } from './errors.js';
 export { failover, type FailoverResult, type PlannedFailoverOptions } from './changes/failover/failover.js';
 export type { Finding, FindingCode } from './doctor/findings.js';
 export type { ApplyOptions, Plan, PlanProgress } from './changes/plan.js';
-export { describeStep, type PlanStep } from './changes/steps.js';
+export { describeStep, type DescribedStep, type PlanStep } from './changes/steps.js';
 export {
   latency,
   locateKey,
@@ -48,3 +48,19 @@ export {
   type RemoveNodeOptions,
 } from './changes/reshape.js';
 export type { SlotRange } from './survey/slots.js';
+export type { Advice, AdviceCode } from './doctor/audit.js';
+export {
+  hotKeys,
+  type HotKey,
+  type HotKeysMethod,
+  type HotKeysOptions,
+  type HotKeysReport,
+} from './reports/hot-keys.js';
+export type { RollCommand, RollNode } from './upkeep/roll-command.js';
+export { planRoll, type RollOptions, type RollResult, type RollStep, type UpkeepOptions } from './upkeep/roll.js';
+export {
+  planRotatePassword,
+  type RotatePasswordOptions,
+  type RotationResult,
+  type RotationStep,
+} from './upkeep/rotate-password.js';

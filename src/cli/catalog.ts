@@ -1,5 +1,5 @@
 import type { Option } from './arguments.js';
-import { CHANGES } from './catalog-changes.js';
+import { CHANGES, PLAN } from './catalog-changes.js';
 import { type Subcommand, URL, WAIT } from './subcommand.js';
 
 export const TARGET_OPTIONS: Option[] = [
@@ -73,8 +73,12 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
     options: [
       ['--max-lag DURATION', 'The longest that a replica may not acknowledge. Default 10s'],
       ['--max-lag-bytes NUMBER', 'The most that a replica may be behind. Default 16777216'],
+      ['--strict', 'Exit with 1 on advice too, such as a risky setting'],
+      ['--watch', 'Go on until Ctrl-C, and report each change'],
+      ['-i, --interval SECONDS', 'The pause between rounds of --watch. Default 5s'],
+      ['--count NUMBER', 'End --watch after this many rounds'],
     ],
-    examples: [URL, '--config application.yml --profile prod --json'],
+    examples: [URL, `${URL} --watch`, '--config application.yml --profile prod --json'],
     load: async () => (await import('./subcommands/doctor.js')).examine,
   },
   slowlog: {
@@ -137,7 +141,52 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
     examples: [`${URL} --top 5 --rate 1000`],
     load: async () => (await import('./subcommands/keys.js')).bigkeys,
   },
+  hotkeys: {
+    summary: 'Find the keys that are used most, over all shards',
+    details:
+      'It uses HOTKEYS where the servers have it, else their LFU counters, else a sample of MONITOR, which slows them.',
+    options: [
+      ['--top NUMBER', 'Keys to list. Default 10'],
+      ['--duration DURATION', 'How long to watch. Default 5s'],
+      ['--method METHOD', 'Insist on hotkeys, lfu or monitor'],
+      ['--by cpu|net', 'What HOTKEYS ranks by. Default cpu'],
+      ['--replicas', 'Measure the replicas too'],
+    ],
+    examples: [URL, `${URL} --by net --duration 30s`],
+    load: async () => (await import('./subcommands/hotkeys.js')).hotkeys,
+  },
   ...CHANGES,
+  roll: {
+    summary: 'Restart or upgrade every node in turn, by your own command',
+    details:
+      'The command finds its node in SLOTWISE_NODE, SLOTWISE_NODE_HOST and SLOTWISE_NODE_PORT. Replicas go first, and each primary after a failover.',
+    options: [
+      ['--run COMMAND', 'The shell command that restarts one node'],
+      ['--run-timeout DURATION', 'The longest that it may take. Default 10m'],
+      ['--skip NODE...', 'Leave out this node, or all "sentinels"'],
+      ['--fail-back', "End with a cluster's primaries where they were"],
+      ['--allow-downtime', 'Restart a primary without a replica too'],
+      ['--state FILE', 'Keeps the progress. Default: in ~/.local/state'],
+      ['--from-start', 'Do not carry on an unfinished roll'],
+      ...PLAN,
+    ],
+    examples: [`${URL} --run 'ssh "$SLOTWISE_NODE_HOST" sudo systemctl restart "redis@$SLOTWISE_NODE_PORT"'`],
+    load: async () => (await import('./subcommands/upkeep.js')).roll,
+  },
+  'rotate-password': {
+    summary: 'Add a new password everywhere, then retire the old one',
+    details: 'Run it, give your clients the new password, and run it again with --retire.',
+    options: [
+      ['--new-password-file FILE', 'Default: the password in $SLOTWISE_NEW_PASSWORD'],
+      ['--for USER', 'Whose password. Default: the user who logs in'],
+      ['--retire', 'The second step: remove the old password'],
+      ['--old-password-file FILE', 'Which to retire, if the user has several'],
+      ['--sentinels', "The sentinels' own password, not the nodes'"],
+      ...PLAN,
+    ],
+    examples: [`${URL} --new-password-file next.txt`, `${URL} --new-password-file next.txt --retire`],
+    load: async () => (await import('./subcommands/upkeep.js')).rotatePassword,
+  },
   backup: {
     summary: 'Save an RDB of each shard, with a manifest',
     operands: 'DIR',

@@ -7,6 +7,7 @@ const MODES = new Map([
   ['stat', 'stat'],
   ['bigkeys', 'bigkeys'],
   ['memkeys', 'bigkeys'],
+  ['hotkeys', 'hotkeys'],
 ]);
 
 /** Rewrites a command line of redis-cli, which has flags where we have commands. Any other is left as it is. */

@@ -23,7 +23,7 @@ export function overview(prefix = ''): string {
     ),
     section('Target', TARGET_OPTIONS),
     examples(listed.slice(0, 3).map(([name, command]) => `${name} ${command.examples[0]}`)),
-    "redis-cli's --scan, --stat, --bigkeys, --pipe and --eval need no COMMAND.",
+    "redis-cli's --scan, --stat, --bigkeys, --hotkeys, --pipe and --eval need no\nCOMMAND.",
     'slotwise COMMAND --help says more. slotwise --version prints the version.',
   ].join('\n\n');
 }

@@ -1,6 +1,7 @@
 import { group, positiveDuration, wholeNumber } from '../../config/checks.js';
 import type { Duration, TopologyKind } from '../../index.js';
 import { settingsOf, type Target, withDialer } from '../dialer.js';
+import { type Advice, audit } from './audit.js';
 import type { Finding, FindingCode } from './findings.js';
 import type { Member, Survey } from '../survey/member.js';
 import { reachability, redundancy, replication, resources, servesData, versionOf, versions } from './node-checks.js';
@@ -42,13 +43,15 @@ export interface SkippedChecks {
 
 /** What {@link doctor} gives. */
 export interface Diagnosis {
-  /** That of the worst finding. Skipped checks do not count. */
+  /** That of the worst finding. Skipped checks and advice do not count. */
   status: 'healthy' | 'warning' | 'critical';
   kind: TopologyKind;
   nodes: ExaminedNode[];
   /** The critical ones first. */
   findings: Finding[];
   skipped: SkippedChecks[];
+  /** Risky settings, fragmentation and latency events. */
+  advice: Advice[];
 }
 
 const checkOptions = group({ maxLag: positiveDuration, maxLagBytes: wholeNumber(0) });
@@ -102,6 +105,7 @@ export async function doctor(target: Target, options: DoctorOptions = {}): Promi
     const { kind, members } = deployment;
     await correctSeeds(deployment);
     const nodes = await Promise.all(members.map(describe));
+    const advice = await audit(deployment);
     const serving = members.filter((member) => servesData(member, deployment));
     const service = [
       ...(await Promise.all(serving.map((primary) => deadEndFindings(primary, members)))),
@@ -127,6 +131,6 @@ export async function doctor(target: Target, options: DoctorOptions = {}): Promi
     const findings = all
       .filter(({ code }) => !(replicasUnknown && code === 'no-replica'))
       .sort((a, b) => a.severity.localeCompare(b.severity));
-    return { status: findings[0]?.severity ?? 'healthy', kind, nodes, findings, skipped };
+    return { status: findings[0]?.severity ?? 'healthy', kind, nodes, findings, skipped, advice };
   });
 }
