@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import { callable, group, positiveDuration } from '../../config/checks.js';
+import { callable, group, positiveDuration, wholeNumber } from '../../config/checks.js';
 import { filePath } from '../../config/files.js';
 import { SlotwiseError, toError } from '../../errors.js';
 import type { Duration } from '../../index.js';
@@ -14,8 +14,9 @@ import { countSlots, describeSlots, SLOT_COUNT, toRanges } from '../survey/slots
 import { surveyReachable } from '../survey/survey.js';
 import { abortSignal, type Patience, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
 import { Draft } from './folder.js';
-import type { BackupManifest, BackupShard } from './manifest.js';
+import { type BackupManifest, type BackupShard, MANIFEST } from './manifest.js';
 import { RdbCensus } from './rdb.js';
+import { nextIn, prune, type Pruning, seriesOf } from './series.js';
 import { snapshot } from './snapshot.js';
 import { positionOf, replicaAt } from './source.js';
 
@@ -33,12 +34,23 @@ export interface BackupProgress {
 export interface BackupOptions {
   /** The longest that a server may be silent. Default 60 s. */
   timeout?: Duration | undefined;
+  /**
+   * Makes the backup in a new folder inside the one that is named. Once it is whole, those that were made there in this
+   * way, of the same addresses, are deleted but for the newest `keep`.
+   */
+  keep?: number | undefined;
   onProgress?: ((progress: BackupProgress) => void) | undefined;
   signal?: AbortSignal | undefined;
 }
 
+/** What {@link backup} gives: the manifest, and with `keep`, what became of the folders. */
+export interface BackupResult extends BackupManifest {
+  pruning?: Pruning | undefined;
+}
+
 const checkOptions = group({
   timeout: positiveDuration,
+  keep: wholeNumber(1),
   onProgress: callable<(progress: BackupProgress) => void>(),
   signal: abortSignal,
 });
@@ -141,16 +153,14 @@ async function saveShard(
 
 /**
  * Saves an RDB of each shard and a manifest, from a replica where one has reached its primary's offset. The folder must
- * be new or empty, and holds a manifest only if the backup is whole.
+ * be new or empty unless `keep` is given, and holds a manifest only if the backup is whole.
  */
-export async function backup(
-  target: Target,
-  folder: string | URL,
-  options: BackupOptions = {},
-): Promise<BackupManifest> {
-  const { timeout = SETTLE_TIMEOUT_MS, signal, onProgress } = checkOptions(options, '');
-  const path = resolve(filePath(folder, 'The folder'));
-  return withDialer(settingsOf(target), async (dialer) => {
+export async function backup(target: Target, folder: string | URL, options: BackupOptions = {}): Promise<BackupResult> {
+  const { timeout = SETTLE_TIMEOUT_MS, keep, signal, onProgress } = checkOptions(options, '');
+  const named = resolve(filePath(folder, 'The folder'));
+  const path = keep ? await nextIn(named) : named;
+  const settings = settingsOf(target);
+  const saved = await withDialer(settings, async (dialer) => {
     const deployment = await surveyReachable(dialer);
     const { kind } = deployment;
     const primaries = await restingShards(deployment);
@@ -171,8 +181,9 @@ export async function backup(
         notReady('Slots changed hands during the backup, so it could miss keys and was discarded. Run it again.');
       }
       const createdAt = new Date().toISOString();
-      const manifest: BackupManifest = { format: 'slotwise-backup', version: 1, createdAt, kind, shards };
-      await draft.write('manifest.json', [Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]);
+      const series = keep && { series: seriesOf(settings) };
+      const manifest: BackupManifest = { format: 'slotwise-backup', version: 1, createdAt, kind, ...series, shards };
+      await draft.write(MANIFEST, [Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]);
       await draft.publish();
       return manifest;
     } catch (cause) {
@@ -182,4 +193,5 @@ export async function backup(
       await draft?.clearAway();
     }
   });
+  return keep ? { ...saved, pruning: await prune(path, saved, keep) } : saved;
 }

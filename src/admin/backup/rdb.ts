@@ -1,13 +1,13 @@
 import type { BackupShard } from './manifest.js';
 
 /** How a record is laid out. A number is that many bytes, and a list is a count followed by that many of its layout. */
-type Layout = readonly ('length' | 'string' | 'module' | number | Layout)[];
+export type Layout = readonly ('length' | 'string' | 'module' | number | Layout)[];
 /** Pauses whenever it needs more bytes. */
 type Walk = Generator<void, void, void>;
 
 const N = 'length';
 const S = 'string';
-const STREAM_HEAD: Layout = [[S, S], N, N, N, N, N, N, N, N];
+export const STREAM_HEAD: Layout = [[S, S], N, N, N, N, N, N, N, N];
 const groups = (timeBytes: number): Layout => [S, N, N, N, [24, N], [S, timeBytes, [16]]];
 
 /** What servers from 7.0 on write, by the byte that starts it. From 240 up, a record is no key. */
@@ -33,7 +33,7 @@ const SHARED: Record<number, Layout> = {
   252: [8], // expiry
 };
 /** The two servers have since given the same bytes different meanings. */
-const LAYOUTS: Record<string, Partial<Record<number, Layout>>> = {
+export const LAYOUTS: Record<string, Partial<Record<number, Layout>>> = {
   REDIS: {
     ...SHARED,
     24: [8, [N, S, S]], // hashes whose fields expire
@@ -43,8 +43,8 @@ const LAYOUTS: Record<string, Partial<Record<number, Layout>>> = {
   VALKEY: { ...SHARED, 22: [[S, S, 8]] },
 };
 /** By the tag before each value that a module saves. */
-const MODULE_VALUES: Partial<Record<number, Layout>> = { 1: [N], 2: [N], 3: [4], 4: [8], 5: [S] };
-const [FIRST_NON_KEY, AUX, EXPIRY, DATABASE, END] = [240, 250, 252, 254, 255];
+export const MODULE_VALUES: Partial<Record<number, Layout>> = { 1: [N], 2: [N], 3: [4], 4: [8], 5: [S] };
+export const [FIRST_NON_KEY, AUX, EXPIRY, DATABASE, END] = [240, 250, 252, 254, 255];
 /** Enough for any header, and for the short fields at the start of the file. */
 const LOOKAHEAD = 256;
 
