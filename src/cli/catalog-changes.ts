@@ -10,6 +10,21 @@ const MOVE: Option[] = [
 
 /** The subcommands that change a deployment. */
 export const CHANGES: Record<string, Subcommand> = {
+  apply: {
+    summary: 'Bring running servers to the shape in a YAML or JSON file',
+    operands: 'FILE',
+    details:
+      "The file names the servers; the target's options give the login. Sentinels use SLOTWISE_SENTINEL_PASSWORD.",
+    options: [
+      ['--check', 'Change nothing, and exit with 1 if there is drift'],
+      ['--watch', 'Go on converging. Needs --yes'],
+      ['-i, --interval DURATION', 'Between the rounds of --watch. Default 10s'],
+      ['--sentinel-user NAME', "The sentinels' ACL user"],
+      ...MOVE,
+    ],
+    examples: ['shape.yaml --dry-run', 'shape.yaml --check', 'shape.yaml --watch --yes'],
+    load: async () => (await import('./subcommands/apply.js')).apply,
+  },
   'cluster create': {
     summary: 'Form a cluster from empty nodes',
     operands: 'NODE...',

@@ -40,6 +40,8 @@ export class Layout implements Draft {
   /** Only nodes that answer own slots here. */
   readonly owners: (Member | undefined)[];
   readonly capacity: Capacity;
+  /** Nodes that earlier steps change, so that their moves can be judged only when its turn comes. */
+  readonly changing = new Set<Member>();
   /** The slots that the steps so far do not bring to rest. */
   troubles = new Map<number, Trouble>();
 
@@ -54,8 +56,8 @@ export class Layout implements Draft {
   }
 
   /** Who is there and who owns what. A node that does not answer is tolerated only if its peers have lost it too. */
-  static async outline(dialer: Dialer, allowEviction = false): Promise<Layout> {
-    const { kind, members } = await surveyReachable(dialer);
+  static async outline(dialer: Dialer, allowEviction = false, find = surveyReachable): Promise<Layout> {
+    const { kind, members } = await find(dialer);
     if (kind !== 'cluster') invalid('This deployment is not a cluster.');
     for (const { address, error, repute, denied } of members) {
       const command = denied.find((name) => name !== 'CLUSTER SLOTS');
@@ -68,9 +70,9 @@ export class Layout implements Draft {
   }
 
   /** The outline with its troubles. An atomic move that a killed run began may end while they are read. */
-  static async read(dialer: Dialer, allowEviction = false): Promise<Layout> {
+  static async read(dialer: Dialer, allowEviction = false, find = surveyReachable): Promise<Layout> {
     for (let reading = 0; reading < READINGS; reading++) {
-      const layout = await Layout.outline(dialer, allowEviction);
+      const layout = await Layout.outline(dialer, allowEviction, find);
       layout.troubles = await findTroubles(dialer, layout.primaries);
       if (!(await Promise.all(layout.primaries.map(hasChanged))).includes(true)) return layout;
     }
@@ -94,7 +96,7 @@ export class Layout implements Draft {
       moves.add(this.owners[slot]!, to, slot);
     }
     for (const [from, , moving] of moves) {
-      refuseIf(await this.capacity.admit(from, to, moving));
+      if (!this.changing.has(from) && !this.changing.has(to)) refuseIf(await this.capacity.admit(from, to, moving));
       this.transfer(from, to, moving);
     }
   }

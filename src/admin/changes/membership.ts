@@ -94,21 +94,33 @@ export async function replicate(run: Run, replica: Peer, primary: Peer): Promise
     if (!table.some(({ id, flags }) => id === primary.id && flags.includes('master'))) {
       return `${replica.address} does not know ${primary.address} as a primary`;
     }
-    return void (await replica.client.clusterReplicate(primary.id));
+    // A drained primary may still be deleting its copies of the keys that it has handed over.
+    const done = await replica.client.clusterReplicate(primary.id).catch(ignoring(/must be empty/));
+    return done ? undefined : `${replica.address} still has keys or slots`;
   }, run.options);
 }
 
-/** The node is reset last. Until then it knows the cluster, which is how a second run recognises it. */
-export async function forget(run: Run, id: string): Promise<void> {
+/**
+ * What is done last is what a second run finds the node by. One that is given its address asks the node, which knows
+ * the cluster until it is reset. One that is not asks the cluster, and needs `resetFirst`.
+ */
+export async function forget(run: Run, id: string, { resetFirst = false } = {}): Promise<void> {
   const leaver = run.peers.find((peer) => peer.id === id);
   if (leaver && (await ownLine(leaver)).slots.length > 0) outdated(`${leaver.address} has gained slots`);
   run.peers = run.peers.filter((peer) => peer !== leaver);
   const stillNeeds = async ({ address, client }: Peer): Promise<string | undefined> => {
-    const line = (await client.clusterNodes()).find((each) => each.id === id);
+    const table = await client.clusterNodes();
+    if (myself(table).primaryId === id) return `${address} still follows the leaving node`;
+    const line = table.find((each) => each.id === id);
     return line?.slots.length ? `${address} still takes the leaving node for an owner of slots` : undefined;
   };
   await waitUntilClear(() => firstObstacle(run.peers, stillNeeds), run.options);
-  await Promise.all(run.peers.map(({ client }) => client.clusterForget(id).catch(ignoring(/unknown node/i))));
   // A new id lets it join again at once: the others ban the old one for a minute.
-  await leaver?.client.clusterReset({ hard: true });
+  const reset = async (): Promise<string | undefined> =>
+    !leaver || (await leaver.client.clusterReset({ hard: true }).catch(ignoring(/containing keys/)))
+      ? undefined
+      : `${leaver.address} still has keys, and is not reset`;
+  if (resetFirst) await waitUntilClear(reset, run.options);
+  await Promise.all(run.peers.map(({ client }) => client.clusterForget(id).catch(ignoring(/unknown node/i))));
+  if (!resetFirst) await waitUntilClear(reset, run.options);
 }

@@ -44,14 +44,14 @@ export interface Plan<Step = PlanStep, Result = { movedSlots: number; movedKeys:
   apply(options?: Options): Promise<Result>;
 }
 
-const checkOptions = group({
+export const checkApplyOptions = group({
   timeout: positiveDuration,
   replace: flag,
   onProgress: callable<(progress: PlanProgress) => void>(),
   signal: abortSignal,
 });
 
-function perform(run: Run, step: PlanStep): Promise<void> {
+export function perform(run: Run, step: PlanStep): Promise<void> {
   switch (step.action) {
     case 'assign-slots':
       return step.replaces ? promote(run, run.peer(step.node)) : assignSlots(run, run.peer(step.node), step.slots);
@@ -85,7 +85,7 @@ export function makePlan(settings: Settings, draft: Draft): Plan {
   const { members, steps, warnings, subjects, allowEviction = false } = draft;
   const totalSlots = countSlots(steps.flatMap((step) => (step.action === 'move-slots' ? step.slots : [])));
   const apply: Plan['apply'] = async (options = {}) => {
-    const { onProgress, timeout = SETTLE_TIMEOUT_MS, replace = false, signal } = checkOptions(options, '');
+    const { onProgress, timeout = SETTLE_TIMEOUT_MS, replace = false, signal } = checkApplyOptions(options, '');
     return withDialer(settings, async (dialer) => {
       let step = 0;
       const report = (): void => onProgress?.({ step, totalSlots, ...run.moved });

@@ -62,7 +62,10 @@ async function misplacement(run: Run, peer: Peer, outcome: Map<number, string>):
 }
 
 /** A copy takes as long as it takes: the servers end one that stalls. */
-async function unlinked({ options }: Run, { address, client }: Peer): Promise<Obstacle> {
+export async function unlinked(
+  { options }: Run,
+  { address, client }: Pick<Peer, 'address' | 'client'>,
+): Promise<Obstacle> {
   for (; ; await pause(100, options.signal)) {
     const { role, master_link_status: link, master_sync_in_progress: copying } = await client.info('replication');
     if (role === 'master' || link === 'up') return undefined;

@@ -23,7 +23,7 @@ async function modeOf(seed: Member): Promise<unknown> {
 }
 
 /** Follows replication links both ways from the seeds. */
-async function surveyReplication(dialer: Dialer, seeds: Member[]): Promise<Member[]> {
+export async function surveyReplication(dialer: Dialer, seeds: Member[]): Promise<Member[]> {
   const members = [...seeds];
   const meet = async (announced: Endpoint, role: Member['role']): Promise<Member> => {
     const met = newMember(dialer.locate(announced), announced, role);

@@ -7,7 +7,7 @@ import type { Terminal } from '../output/terminal.js';
 import { count, escapeControls, toJson } from '../output/text.js';
 
 type AnyStep = PlanStep | DescribedStep;
-type Outline = Pick<Plan<AnyStep>, 'steps' | 'warnings'>;
+type Outline = Pick<Plan<AnyStep>, 'steps' | 'warnings'> & { unmet?: readonly string[] };
 
 /** How a subcommand applies its plan. */
 export interface Application<Result> {
@@ -19,10 +19,11 @@ export interface Application<Result> {
   wayOut?: string;
 }
 
-export function describePlan({ steps, warnings }: Outline): string[] {
+export function describePlan({ steps, warnings, unmet = [] }: Outline): string[] {
   const numbered = steps.map((step, at) => `${String(at + 1).padStart(3)}. ${describeStep(step)}`);
   return [
-    ...(steps.length === 0 ? ['Nothing to do.'] : ['Plan:', ...numbered]),
+    ...(steps.length === 0 ? [unmet.length === 0 ? 'Nothing to do.' : 'Nothing can be done.'] : ['Plan:', ...numbered]),
+    ...unmet.map((text) => `Unmet: ${text}`),
     ...warnings.map((text) => `Warning: ${text}`),
   ];
 }
@@ -72,11 +73,11 @@ function progressOf({ steps }: Outline, { step, movedSlots, totalSlots, movedKey
 }
 
 /** For a plan that may move slots. */
-export function moving(
-  plan: Plan<AnyStep>,
+export function moving<Result extends { movedSlots: number; movedKeys: number }>(
+  plan: Plan<AnyStep, Result>,
   args: Arguments,
   terminal: Terminal,
-): Application<{ movedSlots: number; movedKeys: number }> {
+): Application<Result> {
   const onProgress = (progress: PlanProgress): void => terminal.progress(progressOf(plan, progress));
   return {
     apply: (patience) => plan.apply({ ...patience, replace: args.has('replace'), onProgress }),

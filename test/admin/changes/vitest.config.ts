@@ -2,4 +2,4 @@
 import { defineConfig } from 'vitest/config';
 import base from '../../../vitest.config.js';
 
-export default defineConfig({ ...base, test: { ...base.test, include: ['test/admin/changes/*.heavy.ts'] } });
+export default defineConfig({ ...base, test: { ...base.test, include: ['test/admin/**/*.heavy.ts'] } });

@@ -1,4 +1,5 @@
 import { callable, filledText, group, positiveDuration } from '../../../config/checks.js';
+import type { Settings } from '../../../config/settings.js';
 import type { Duration } from '../../../index.js';
 import { type Dialer, settingsOf, type Target, withDialer } from '../../dialer.js';
 import { listed } from '../../doctor/findings.js';
@@ -36,6 +37,11 @@ const checkOptions = group({
   signal: abortSignal,
 });
 
+/** Whether a node still acts as a primary, though its replica has been promoted. */
+export function isDeposed({ info }: Member, heir: Member | undefined): boolean {
+  return info?.role === 'master' && heir?.info?.role === 'master' && heir.info.master_replid2 === info.master_replid;
+}
+
 /** Surveys the deployment once no earlier switch, as a killed run leaves one, is under way, and sentinels are up to date. */
 async function surveyAtRest(dialer: Dialer, patience: Patience): Promise<Survey> {
   let deployment!: Survey;
@@ -56,12 +62,7 @@ async function surveyAtRest(dialer: Dialer, patience: Patience): Promise<Survey>
     );
     if (misread) return `the sentinels have not read the replica-priority of ${misread.address}`;
     // The sentinels would take several seconds to demote their primary's predecessor, and lose what it accepts meanwhile.
-    const deposed = members.find(
-      ({ primary, info }) =>
-        info?.role === 'master' &&
-        primary?.info?.role === 'master' &&
-        primary.info.master_replid2 === info.master_replid,
-    );
+    const deposed = members.find((member) => isDeposed(member, member.primary));
     if (kind === 'sentinel' && deposed) {
       const { host, port } = deposed.primary!.announced;
       await (touched = deposed).client!.replicaof(host, port);
@@ -107,9 +108,13 @@ async function choose(dialer: Dialer, deployment: Survey, primary: Member, named
 
 /** Makes a replica the primary without losing a write, and resolves once it takes writes and the old primary follows it. */
 export async function failover(target: Target, options: PlannedFailoverOptions = {}): Promise<FailoverResult> {
+  return switchOver(settingsOf(target), options);
+}
+
+export async function switchOver(settings: Settings, options: PlannedFailoverOptions): Promise<FailoverResult> {
   const { node, timeout = SETTLE_TIMEOUT_MS, onProgress, signal } = checkOptions(options, '');
   const patience = { timeout, signal };
-  return withDialer(settingsOf(target), async (dialer) => {
+  return withDialer(settings, async (dialer) => {
     const deployment = await surveyAtRest(dialer, patience);
     const { kind, members } = deployment;
     const primaries = members.filter((member) => servesData(member, deployment));

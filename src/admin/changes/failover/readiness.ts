@@ -11,7 +11,7 @@ import { configOf, evicts, followObstacle, type Obstacle, quorumObstacle, refuse
 
 const HELLO = '__sentinel__:hello';
 
-async function isWatched({ client }: Member): Promise<boolean> {
+export async function isWatched({ client }: Member): Promise<boolean> {
   const listeners = await client!.pubsubNumsub(HELLO).catch(unlessDenied);
   if (listeners?.[HELLO]) return true;
   // A sentinel that may not subscribe still names its connections.

@@ -1,4 +1,5 @@
 // How each kind of deployment changes its primary. A switch that cannot finish leaves the old primary taking writes.
+import type { Client } from '../../../index.js';
 import { listed } from '../../doctor/findings.js';
 import { AdminError, ignoring } from '../../errors.js';
 import type { Member } from '../../survey/member.js';
@@ -41,6 +42,11 @@ async function promoted(
     if (winner || over) return winner;
     await pause(50, undefined);
   }
+}
+
+/** SENTINEL RESET takes a pattern. */
+export function resetGroup(sentinel: Client, master: string): Promise<unknown> {
+  return sentinel.sentinelReset(master.replace(/[\\*?[\]]/g, '\\$&'));
 }
 
 function calledOff({ primary, candidates }: Switch): AdminError {
@@ -120,7 +126,7 @@ async function promoteUnderPause(change: Switch, leader: Member, master: string)
       // Only a reset calls a sentinel's failover off. It finds the replicas and its peers again within seconds.
       const { configEpoch } = await leader.client!.sentinelMaster(master);
       const decided = configEpoch > leader.watched!.configEpoch;
-      if (!decided) await leader.client!.sentinelReset(master.replace(/[\\*?[\]]/g, '\\$&'));
+      if (!decided) await resetGroup(leader.client!, master);
       heir = await promoted(replicas, 0);
       if (heir && !decided) await heir.client!.replicaof(primary.announced.host, primary.announced.port);
       if (!heir || !decided) throw calledOff(change);

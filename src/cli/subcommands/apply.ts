@@ -1,0 +1,115 @@
+import { planApply, type ShapePlan } from '../../admin/apply/index.js';
+import { pause } from '../../admin/waiting.js';
+import { readSmallFile } from '../../config/files.js';
+import { ConfigError, toError } from '../../errors.js';
+import type { ClientOptions } from '../../index.js';
+import { type Arguments, misuse } from '../arguments.js';
+import type { Terminal } from '../output/terminal.js';
+import { escapeControls, toJson } from '../output/text.js';
+import type { Handler } from '../subcommand.js';
+import { targetOf } from '../target.js';
+import { carryOut, describePlan, moving } from './plans.js';
+
+const INTERVAL_MS = 10_000;
+const LONGEST_BACKOFF_MS = 300_000;
+/** How long a changed file must stay the same. One that is half written could declare fewer nodes. */
+const STEADY_MS = 1000;
+
+type Planner = (timeout?: number) => Promise<ShapePlan>;
+
+async function connectionOf(args: Arguments, terminal: Terminal): Promise<ClientOptions> {
+  const target = await targetOf(args, terminal, false);
+  const password = target.sentinel?.password ?? (terminal.streams.env.SLOTWISE_SENTINEL_PASSWORD || undefined);
+  const username = args.text('sentinel-user') ?? target.sentinel?.username;
+  if (password === undefined && username === undefined) return target;
+  // The file says where to dial, so any other address can make way for the sentinels' login.
+  const {
+    url: _url,
+    host: _host,
+    port: _port,
+    path: _path,
+    cluster: _cluster,
+    masterReplica: _nodes,
+    ...rest
+  } = target;
+  return { ...rest, sentinel: { ...target.sentinel, username, password } as ClientOptions['sentinel'] };
+}
+
+function isMet({ steps, unmet }: ShapePlan): boolean {
+  return steps.length + unmet.length === 0;
+}
+
+function converge(plan: ShapePlan, args: Arguments, terminal: Terminal): Promise<number> {
+  const { apply, summary } = moving(plan, args, terminal);
+  const applyAndWarn: typeof apply = async (patience) => {
+    const result = await apply(patience);
+    for (const node of result.unsaved)
+      terminal.note(`Warning: CONFIG REWRITE failed on ${node}, so a restart undoes its changes.`);
+    return result;
+  };
+  return carryOut(plan, args, terminal, { apply: applyAndWarn, summary });
+}
+
+async function check(plan: ShapePlan, args: Arguments, terminal: Terminal): Promise<number> {
+  const drift = !isMet(plan);
+  const lines = [...describePlan(plan), drift ? 'The deployment differs from the shape.' : 'No drift.'];
+  await terminal.print(args.has('json') ? toJson({ ...plan, drift }) : lines.map(escapeControls).join('\n'));
+  return Number(drift);
+}
+
+async function watch(file: string, makePlan: Planner, args: Arguments, terminal: Terminal): Promise<number> {
+  const interval = args.interval() ?? INTERVAL_MS;
+  if (interval === 0) misuse('--interval must be longer than 0.');
+  const { interrupted } = terminal;
+  const read = (): Promise<string> => readSmallFile(file, 'shape').then((bytes) => bytes.toString('latin1'), String);
+  const log = (text: string): void => terminal.note(`${new Date().toISOString()} ${text}`);
+  let text = await read();
+  let [failures, quiet, started] = [0, false, false];
+  try {
+    for (; ; started = true) {
+      try {
+        const plan = await makePlan();
+        if (!isMet(plan) && (await read()) === text) {
+          log('The deployment differs from the shape.');
+          quiet = false;
+          await converge(plan, args, terminal);
+        }
+        if (!quiet && (await read()) === text) log('The deployment has the shape.');
+        [failures, quiet] = [0, true];
+      } catch (error) {
+        if (interrupted.aborted || (!started && error instanceof ConfigError)) throw error;
+        [failures, quiet] = [failures + 1, false];
+        log(toError(error).message);
+      }
+      const delay = Math.min(interval * 2 ** failures, Math.max(interval, LONGEST_BACKOFF_MS));
+      if (failures > 0) log(`Trying again in ${delay / 1000} s.`);
+      for (let left = delay; left > 0 && (await read()) === text; left -= STEADY_MS) {
+        await pause(Math.min(left, STEADY_MS), interrupted);
+      }
+      for (let now = await read(); now !== text; now = await read()) {
+        [text, failures, quiet] = [now, 0, false];
+        await pause(STEADY_MS, interrupted);
+      }
+    }
+  } catch (error) {
+    if (interrupted.aborted) return 0;
+    throw error;
+  }
+}
+
+export const apply: Handler = async (args, terminal) => {
+  const file = args.operands[0]!;
+  const mode = args.oneOf('check', 'watch', 'dry-run');
+  if (mode === 'watch' && !args.has('yes')) misuse('--watch makes changes without asking. Pass --yes to allow that.');
+  if (mode !== 'watch' && args.has('interval')) misuse('--interval needs --watch.');
+  const connection = await connectionOf(args, terminal);
+  const makePlan: Planner = (timeout) =>
+    planApply(file, connection, {
+      allowEviction: args.has('allow-eviction'),
+      timeout: args.duration('wait') ?? timeout,
+      onProgress: (obstacle) => terminal.progress(`Waiting: ${obstacle}`),
+      signal: terminal.interrupted,
+    });
+  if (mode === 'watch') return watch(file, makePlan, args, terminal);
+  return mode === 'check' ? check(await makePlan(0), args, terminal) : converge(await makePlan(), args, terminal);
+};
