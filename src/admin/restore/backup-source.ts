@@ -9,6 +9,7 @@ import { AUX, DATABASE, END, EXPIRY, FIRST_NON_KEY, LAYOUTS } from '../backup/rd
 import { AdminError, invalid } from '../errors.js';
 import { expand, plural } from '../survey/slots.js';
 import { stopIfAborted } from '../waiting.js';
+import type { Watch } from './job.js';
 import { Cursor } from './rdb/cursor.js';
 import { Type } from './rdb/value.js';
 import { BATCH_BYTES, BATCH_KEYS, isScratch, mergeLibraries, type Source, type WholeEntry } from './source.js';
@@ -140,11 +141,7 @@ export class CheckedBackup {
   ) {}
 
   /** Compares each file with the manifest: its size, its checksum and its counts of keys. */
-  static async check(
-    folder: string,
-    signal: AbortSignal | undefined,
-    report: (bytes: number, total: number) => void,
-  ): Promise<CheckedBackup> {
+  static async check(folder: string, watch: Watch): Promise<CheckedBackup> {
     const { shards, createdAt } = await readManifest(join(folder, MANIFEST));
     const backup = new CheckedBackup(folder, shards, createdAt);
     const total = shards.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -152,9 +149,11 @@ export class CheckedBackup {
     await backup.withFiles(async (files) => {
       for (const file of files) {
         backup.stamps.push(await file.stamp());
-        await file.checkSum(signal, (bytes) => report((done += bytes), total));
+        await file.checkSum(watch.signal, (bytes) =>
+          watch.report({ stage: 'checksums', done: (done += bytes), total }),
+        );
       }
-      await backup.takeStock(files, signal);
+      await backup.takeStock(files, watch);
     });
     return backup;
   }
@@ -175,13 +174,14 @@ export class CheckedBackup {
     }
   }
 
-  private async takeStock(files: ShardFile[], signal: AbortSignal | undefined): Promise<void> {
+  private async takeStock(files: ShardFile[], { signal, report }: Watch): Promise<void> {
     const { stranded } = this;
     const databases = new Set<number>();
-    let strays = 0;
+    let [done, strays] = [0, 0];
     for (const file of files) {
       const counts = new Map<number, number>();
       for await (const batch of file.batches(signal)) {
+        report({ stage: 'reading', done: (done += batch.length), total: undefined });
         for (const entry of batch) {
           counts.set(entry.database, (counts.get(entry.database) ?? 0) + 1);
           if (!file.isStray(entry.key)) continue;

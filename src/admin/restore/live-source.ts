@@ -4,13 +4,12 @@ import { unlessDenied } from '../errors.js';
 import { databasesIn } from '../survey/census.js';
 import { pause } from '../waiting.js';
 import { fromPayload, hasFieldExpiry } from './rdb/value.js';
-import { type KeyClient, librariesOf, type Site } from './site.js';
+import { type KeyClient, type Libraries, librariesOf, type Site } from './site.js';
 import {
   BATCH_BYTES,
   BATCH_KEYS,
   type Entry,
   isScratch,
-  type Libraries,
   mergeLibraries,
   type Source,
   type WholeEntry,

@@ -9,8 +9,8 @@ export type ExistingKeys = 'refuse' | 'replace' | 'skip';
 
 /** How far a restore or a copy has come. */
 export interface RestoreProgress {
-  /** `checksums` counts bytes, and the other stages count keys. */
-  stage: 'checksums' | 'checking' | 'loading' | 'counting';
+  /** A copy has neither of the first two. `checksums` counts bytes, and the others count keys. */
+  stage: 'checksums' | 'reading' | 'checking' | 'loading' | 'counting';
   done: number;
   /** Undefined while the keys are first counted. Those of a running source may come to more or fewer. */
   total: number | undefined;

@@ -116,9 +116,7 @@ export async function planRestore(
 ): Promise<RestorePlan> {
   const checked = group(RESTORE_OPTIONS)(options, '');
   const settings = settingsOf(target);
-  const backup = await CheckedBackup.check(resolve(filePath(folder, 'The folder')), checked.signal, (done, total) =>
-    checked.onProgress?.({ stage: 'checksums', done, total }),
-  );
+  const backup = await CheckedBackup.check(resolve(filePath(folder, 'The folder')), watchOf(checked));
   const choice = { listed: checked.databases, from: undefined, to: databaseNamedIn(target) };
   return plan(({ signal }, work) => backup.use(signal, work), settings, choice, checked);
 }

@@ -3,14 +3,13 @@ import type { Settings } from '../../config/settings.js';
 import { type Client, type ClientOptions, connect, keySlot } from '../../index.js';
 import { type Dialer, withDialer } from '../dialer.js';
 import { servesData } from '../doctor/node-checks.js';
-import { notReady, unlessDenied } from '../errors.js';
+import { AdminError, notReady, unlessDenied } from '../errors.js';
 import { databasesIn } from '../survey/census.js';
 import { type Member, primariesOf, type Survey } from '../survey/member.js';
 import { describeSlots, expand, toRanges, unclaimed } from '../survey/slots.js';
 import { surveyReachable } from '../survey/survey.js';
 import type { Patience } from '../waiting.js';
 import { commonFormat } from './rdb/value.js';
-import type { Libraries } from './source.js';
 
 /** An expiry may be beyond 2^53. A write is sent again if its reply is lost. */
 export type KeyClient = Client<Buffer, bigint>;
@@ -79,7 +78,11 @@ export class Site {
 
   static use<T>(settings: Settings, side: Side, { timeout }: Patience, work: (site: Site) => Promise<T>): Promise<T> {
     return withDialer(settings, async (dialer) => {
-      const found = await surveyReachable(dialer);
+      const found = await surveyReachable(dialer).catch((cause: Error) => {
+        // Otherwise it would be taken for the target's error, and mended with the target's options.
+        if (side === 'target') throw cause;
+        throw new AdminError('NOT_READY', `The source cannot be read: ${cause.message}`, { cause });
+      });
       const keepers = keepersOf(found, settings, side);
       // Read again, for a time that a slow survey has not made old.
       keepers[0]!.info = await keepers[0]!.client!.info();
@@ -138,6 +141,9 @@ export class Site {
     return clients instanceof Map ? [...clients.values()] : [clients];
   }
 }
+
+/** The code of each function library, by its name. */
+export type Libraries = ReadonlyMap<string, Buffer>;
 
 /** Undefined where FUNCTION LIST is denied. */
 export async function librariesOf({ client }: Member): Promise<Libraries | undefined> {

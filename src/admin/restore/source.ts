@@ -1,5 +1,5 @@
 import { fieldsOf, isExpiringHash, type Value } from './rdb/value.js';
-import type { Site } from './site.js';
+import type { Libraries, Site } from './site.js';
 
 export const BATCH_KEYS = 1000;
 export const BATCH_BYTES = 4 * 1024 * 1024;
@@ -27,7 +27,6 @@ export interface Source {
   readonly isFixed: boolean;
   /** Those that hold keys. */
   readonly databases: readonly number[];
-  /** The code of each function library, by its name. */
   readonly libraries: Libraries;
   readonly warnings: readonly string[];
   batches(databases: readonly number[]): AsyncIterable<Entry[]>;
@@ -36,8 +35,6 @@ export interface Source {
   /** Adds every value, in groups that fit in memory. Keys that have gone are left out. */
   read(entries: Entry[]): AsyncIterable<WholeEntry[]> | Iterable<WholeEntry[]>;
 }
-
-export type Libraries = ReadonlyMap<string, Buffer>;
 
 /** Of shards that disagree on a library, the first is believed. */
 export function mergeLibraries(shards: readonly Libraries[], warnings: string[]): Libraries {

@@ -16,7 +16,13 @@ import type { Handler } from '../subcommand.js';
 import { targetOf } from '../target.js';
 import { carryOut } from './plans.js';
 
-const STAGES = { checksums: 'Checksums', checking: 'Checking', loading: 'Loading', counting: 'Counting' };
+const STAGES = {
+  checksums: 'Checksums',
+  reading: 'Reading the backup',
+  checking: 'Checking the target',
+  loading: 'Loading',
+  counting: 'Counting',
+};
 
 function progressOf({ stage, done, total }: RestoreProgress): string {
   const amounts = (total === undefined ? [done] : [done, total]).map(stage === 'checksums' ? formatBytes : count);

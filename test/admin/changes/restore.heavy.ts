@@ -1,8 +1,10 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { backup, planCopy, planRestore } from 'slotwise/admin';
 import { findServer, startCluster, startSentinel, startServer } from 'slotwise/testing';
 import { scratchFolder, slotwise, spawnProgram, urlOf } from '../../cli/support.js';
+import { createCertificates } from '../../support/certificates.js';
 import { serverIs } from '../../support/deployments.js';
 import { contents, fill, fillFields, fillLarge, noise, range } from '../restore/data.js';
 import { clientFor, forThisTest, setForThisTest, startTraffic } from '../support.js';
@@ -123,6 +125,41 @@ it.runIf(serverIs({ valkey: '9' }))('restore and copy: a cluster with several da
   await third.flushall();
   await (await planCopy(server.options, cluster.options)).apply();
   expect(await contents(third)).toEqual(expected);
+});
+
+it('copy: each end has its own TLS and passwords', async () => {
+  const [first, second] = [createCertificates(), createCertificates()];
+  const [origin, target] = await Promise.all([
+    forThisTest(startSentinel({ tls: first.server, password: 'from', sentinelPassword: 'watch', downAfter: '15s' })),
+    forThisTest(startCluster({ tls: second.server, password: 'to', nodeTimeout: '15s' })),
+  ]);
+  await (await clientFor(origin.options)).mset({ a: 1, b: 2 });
+  const [fromCa, toCa] = [first, second].map(({ ca }) => {
+    const path = join(scratchFolder(), 'ca.pem');
+    writeFileSync(path, ca);
+    return path;
+  });
+  const from = ['--from', `${urlOf(origin)}?sentinelPassword=watch`, '--from-cacert', fromCa];
+  const words = ['copy', ...from, '-u', urlOf(target), '--cacert', toCa, '--yes'];
+  // The source is not offered the target's password, even where that would do.
+  expect((await slotwise(words, { env: { REDISCLI_AUTH: 'from' } })).err).toMatch(/The source|of the source/);
+  const env = { REDISCLI_AUTH: 'to', SLOTWISE_FROM_AUTH: 'from' };
+  expect(await slotwise(words, { env })).toMatchObject({ code: 0, err: '' });
+  expect(await (await clientFor(target.options)).mget(['a', 'b'])).toEqual(['1', '2']);
+});
+
+it.runIf(serverIs({ redis: '8' }))("restore and copy: a module's values", async ({ skip }) => {
+  const [origin, target] = await Promise.all([forThisTest(startServer()), forThisTest(startServer())]);
+  const [known] = await origin.node.call<unknown[]>('COMMAND', 'INFO', 'VADD');
+  if (known === null) skip('This build has no vector sets.');
+  await origin.node.call('VADD', 'points', 'VALUES', 2, 1, 0, 'east');
+  const folder = scratchFolder();
+  await backup(origin.options, folder);
+  for (const plan of [await planRestore(target.options, folder), await planCopy(target.options, origin.options)]) {
+    await plan.apply();
+    expect(await target.node.call('VSIM', 'points', 'VALUES', 2, 1, 0)).toEqual(['east']);
+    await target.node.call('FLUSHALL');
+  }
 });
 
 const servers = process.env.RESTORE_SERVERS?.split(',') ?? [findServer().path];

@@ -62,7 +62,8 @@ onEveryTopology(
     const setEverywhere = async (name, value) => {
       for (const node of context.deployment.nodes) await setForThisTest(node, name, value);
     };
-    const once = it.runIf(topology === 'standalone');
+    // For what does not depend on the target's shape.
+    const once = topology === 'standalone' ? it : () => {};
     beforeEach(() => context.redis.functionFlush());
 
     describe.each(Object.keys(WAYS))('%s', (way) => {
@@ -238,6 +239,17 @@ onEveryTopology(
         err: expect.stringMatching(/lacks 1 of/),
       });
       expect(await redis.mget(keys)).toEqual(keys.map((key) => (key === changed ? '2' : key === deleted ? null : '1')));
+    });
+
+    once('reads a journal of version 1', async () => {
+      const { redis, deployment } = context;
+      await source.mset(numbered(2, 1));
+      const { words, plan } = await WAYS.restore();
+      await cutShort(await plan(deployment.options));
+      const [journal] = await redis.keys('slotwise:loading:*');
+      await redis.set(journal, readFileSync(`${SAMPLES}/journal-1.json`));
+      expect((await run(words, '--yes')).out).toMatch(/did not finish, and 127.0.0.1:17202 has restarted.*2 skipped/s);
+      expect(await redis.exists(journal)).toBe(0);
     });
 
     once('leaves out what has expired since the backup', async () => {
