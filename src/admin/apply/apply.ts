@@ -17,6 +17,11 @@ import { Draft, type ShapeStep, Unsettled } from './draft.js';
 import { draftGroup } from './group.js';
 import { checkShape, type Shape, type Wanted } from './shape.js';
 
+/** The login, TLS and address map of `connect`. The shape says where to dial, so `sentinel` needs only its login. */
+export interface ShapeConnection extends Omit<ClientOptions, 'sentinel'> {
+  sentinel?: Partial<NonNullable<ClientOptions['sentinel']>> | undefined;
+}
+
 /** What {@link planApply} takes. */
 export interface PlanApplyOptions extends MoveOptions {
   /** The longest wait for the servers to end a failover, or to agree that a node is down. Default 60 s. */
@@ -50,7 +55,7 @@ const checkOptions = group({
 });
 
 /** The connection's login, TLS and address map. Only the shape says where to dial. */
-function settingsFor({ kind, nodes, sentinels, master }: Wanted, connection: ClientOptions): Settings {
+function settingsFor({ kind, nodes, sentinels, master }: Wanted, connection: ShapeConnection): Settings {
   if (!isRecord(connection as unknown)) refuse('The connection', 'an object of options, such as { password }');
   const { url, host, path, cluster, sentinel, masterReplica } = connection;
   const endpoints = (kind === 'sentinel' ? sentinels : nodes).map(({ endpoint }) => endpoint);
@@ -58,7 +63,7 @@ function settingsFor({ kind, nodes, sentinels, master }: Wanted, connection: Cli
   const own = sentinel
     ? { sentinel: { ...sentinel, master: master || kind, nodes: endpoints.map(formatEndpoint) } }
     : { host: endpoints[0]!.host };
-  const given = settingsOf(located === undefined ? { ...connection, ...own } : connection);
+  const given = settingsOf({ ...connection, ...(located === undefined && own) } as ClientOptions);
   const access = { credentials: undefined, tls: given.access.tls };
   return {
     ...given,
@@ -107,11 +112,11 @@ async function requireShape(replan: () => Promise<Draft>): Promise<void> {
 
 /**
  * Plans the way from running servers to a shape, which is given as an object or as the path of a YAML or JSON file.
- * `connection` has the credentials, TLS and address map. An address in it is not used.
+ * An address in `connection` is not used.
  */
 export async function planApply(
   shape: Shape | string | URL,
-  connection: ClientOptions = {},
+  connection: ShapeConnection = {},
   options: PlanApplyOptions = {},
 ): Promise<ShapePlan> {
   const { allowEviction = false, timeout: patience = SETTLE_TIMEOUT_MS, ...given } = checkOptions(options, '');

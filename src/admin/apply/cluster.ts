@@ -68,10 +68,10 @@ function keepers(layout: Layout, entries: Entry[], count: number): Member[] {
 }
 
 /** Joins the nodes that have not all met, the best connected first. */
-async function introduce({ steps }: Layout, nodes: Member[], reset: Member[]): Promise<void> {
-  const met = (a: Member, b: Member): boolean => !reset.includes(a) && !reset.includes(b) && haveMet(a, b);
+async function introduce({ steps, owners }: Layout, nodes: Member[], reset: Member[]): Promise<void> {
+  const met = (a: Member, b: Member): boolean => a !== b && !reset.includes(a) && !reset.includes(b) && haveMet(a, b);
   const reach = (node: Member): number =>
-    nodes.filter((other) => met(node, other)).length + Number(node.slots.length > 0);
+    nodes.filter((other) => met(node, other)).length + Number(owners.includes(node));
   const ordered = nodes
     .map((node) => [node, reach(node)] as const)
     .sort(([, a], [, b]) => b - a)
@@ -120,9 +120,8 @@ export async function draftCluster(draft: Draft): Promise<void> {
   const drained = owners.filter((owner) => !kept.includes(owner));
   // The cluster has forgotten such a node while it was down.
   const isOutcast = (node: Member): boolean =>
-    !node.error &&
-    !isAlone(node) &&
-    node.role === 'replica' &&
+    !owners.includes(node) &&
+    owners.some((owner) => knows(node, owner)) &&
     !members.some((other) => other !== node && knows(other, node));
   const shards = placeNodes(draft, entries, kept, owners.length !== wanted.shards, (node) => ({
     home: isOutcast(node) ? node : (node.primary ?? node),
@@ -151,7 +150,7 @@ export async function draftCluster(draft: Draft): Promise<void> {
   for (const node of reset) {
     tasks.reset(node, seated.includes(node));
     node.primary = undefined;
-    if (founders.includes(node)) layout.primaries.push(node);
+    if (founders.includes(node) && node.role === 'replica') layout.primaries.push(node);
   }
   cover(layout, leaders);
   const present = draft.peers.filter((node) => seated.includes(node) || !reset.includes(node));

@@ -24,6 +24,9 @@ import { SentinelTasks, surveyWatch } from './sentinels.js';
 import { changeAndSave, FENCE, LEAST_REPLICAS, liftFence, planSettings, requireQuorum } from './settings.js';
 
 const LOOK_MS = 2000;
+/** At 0, it turns min-replicas-to-write off. */
+const LAG = 'min-replicas-max-lag';
+const USUAL_LAG = 10;
 
 function revisit({ dialer }: Run, { place, announced }: Member): Promise<Member> {
   return visit(dialer, newMember(place, announced));
@@ -59,14 +62,30 @@ async function promote(draft: Draft, run: Run, heir: Member, dead: Member): Prom
   await changeAndSave(draft, run, heir, ['REPLICAOF', 'NO', 'ONE']);
 }
 
+/**
+ * If this process dies after the sentinels have promoted a replica, the old primary's pause ends before they demote it.
+ * So it is first made to need every replica, and refuses writes from the moment that one has left it.
+ */
+async function stepDown(run: Run, primary: Member): Promise<void> {
+  const { timeout, signal } = run.options;
+  const client = await reach(run, primary);
+  const before = await client.configGet([LEAST_REPLICAS, LAG]);
+  const online = followersOf(await client.info('replication')).filter(({ state }) => state === 'online');
+  await client.configSet({ [LEAST_REPLICAS]: online.length, [LAG]: Number(before[LAG]) || USUAL_LAG });
+  try {
+    await switchOver(run.dialer.settings, { timeout, signal });
+  } finally {
+    await client.configSet(before).catch(() => {});
+  }
+}
+
 async function detach(draft: Draft, run: Run, node: Member, staying: Member[]): Promise<void> {
   const leader = await leaderAmong(run, staying);
   if (isPrimary(await revisit(run, node))) outdated(`${node.address} has become a primary`);
   // FAILOVER does not save the new roles, and after a restart the primary would follow this node again.
   await changeAndSave(draft, run, leader);
   const client = await reach(run, node);
-  // A lag of 0 would turn the fence off.
-  await client.configSet({ [LEAST_REPLICAS]: FENCE, 'min-replicas-max-lag': 10 });
+  await client.configSet({ [LEAST_REPLICAS]: FENCE, [LAG]: USUAL_LAG });
   await changeAndSave(draft, run, node, ['REPLICAOF', 'NO', 'ONE']);
 }
 
@@ -157,12 +176,11 @@ export async function draftGroup(draft: Draft): Promise<void> {
   if (heir !== primary) {
     const to = sentinels ? 'the replica that the sentinels choose' : heir.address;
     draft.add('failover', [primary], `Fail over from ${primary.address} to ${to}`, async (run) => {
-      const { timeout, signal } = run.options;
-      const { settings } = run.dialer;
       await leaderAmong(run, [primary]);
-      if (sentinels) await switchOver(settings, { timeout, signal });
-      else
-        await switchOver({ ...settings, seeds: [primary.place, heir.place] }, { node: heir.address, timeout, signal });
+      if (sentinels) return stepDown(run, primary);
+      const { timeout, signal } = run.options;
+      const settings = { ...run.dialer.settings, seeds: [primary.place, heir.place] };
+      return switchOver(settings, { node: heir.address, timeout, signal });
     });
     if (!sentinels) {
       for (const node of replicas) addFollow(node, heir);

@@ -1,8 +1,7 @@
-import { planApply, type ShapePlan } from '../../admin/apply/index.js';
+import { planApply, type ShapeConnection, type ShapePlan } from '../../admin/apply/index.js';
 import { pause } from '../../admin/waiting.js';
 import { readSmallFile } from '../../config/files.js';
 import { ConfigError, toError } from '../../errors.js';
-import type { ClientOptions } from '../../index.js';
 import { type Arguments, misuse } from '../arguments.js';
 import type { Terminal } from '../output/terminal.js';
 import { escapeControls, toJson } from '../output/text.js';
@@ -17,7 +16,7 @@ const STEADY_MS = 1000;
 
 type Planner = (timeout?: number) => Promise<ShapePlan>;
 
-async function connectionOf(args: Arguments, terminal: Terminal): Promise<ClientOptions> {
+async function connectionOf(args: Arguments, terminal: Terminal): Promise<ShapeConnection> {
   const target = await targetOf(args, terminal, false);
   const password = target.sentinel?.password ?? (terminal.streams.env.SLOTWISE_SENTINEL_PASSWORD || undefined);
   const username = args.text('sentinel-user') ?? target.sentinel?.username;
@@ -32,7 +31,7 @@ async function connectionOf(args: Arguments, terminal: Terminal): Promise<Client
     masterReplica: _nodes,
     ...rest
   } = target;
-  return { ...rest, sentinel: { ...target.sentinel, username, password } as ClientOptions['sentinel'] };
+  return { ...rest, sentinel: { ...target.sentinel, username, password } };
 }
 
 function isMet({ steps, unmet }: ShapePlan): boolean {

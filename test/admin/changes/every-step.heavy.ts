@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { describe, it } from 'vitest';
 import { seeded } from '../../chaos/random.js';
+import { SHAPES } from '../apply/stages.js';
 import { CHANGES, TAGS } from './stages.js';
 import { trial } from './trial.js';
 
@@ -10,11 +11,11 @@ const chosen = process.env.CHANGES_STEPS?.split(',')
   .sort((a, b) => a - b);
 
 describe(`CHANGES_SEED=${seed}`, () => {
-  for (const [name, { stage, victims }] of Object.entries(CHANGES)) {
+  for (const [name, { stage, victims, next = (step) => step + 1 }] of Object.entries({ ...CHANGES, ...SHAPES })) {
     for (const victim of victims) {
       it(`${name}: killing the ${victim} loses no key`, { timeout: 1_800_000 }, async () => {
         const steps: string[] = [];
-        for (let step = 1; step <= (chosen?.at(-1) ?? Infinity); step++) {
+        for (let step = 1; step <= (chosen?.at(-1) ?? Infinity); step = chosen ? step + 1 : next(step)) {
           if (chosen && !chosen.includes(step)) continue;
           const struck = await trial(await stage(), TAGS, victim, step, seeded(`${seed} ${name} ${victim} ${step}`));
           if (struck === undefined && step === 1) throw new Error('The change made no step.');

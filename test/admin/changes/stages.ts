@@ -8,11 +8,11 @@ import { idOf, tagFor } from '../support.js';
 import type { Stage, Victim } from './trial.js';
 
 /** The last slots of the second of three shards, which are the first that a rebalance takes from it. */
-const SLOTS = [10_921, 10_922];
+export const SLOTS = [10_921, 10_922];
 export const TAGS = SLOTS.map(tagFor);
 const direct = (node: TestNode) => node.address;
 
-async function succeeds(words: string[]) {
+export async function succeeds(words: string[]) {
   const first = await slotwise(words);
   // A Valkey node that imports a slot claims it by itself once the source does not, which can overtake a plan.
   const { code, out, err } = first.err.includes('Plan again') ? await slotwise(words) : first;
@@ -25,7 +25,7 @@ async function succeedsSoon(words: string[]) {
 }
 
 /** Waits until every node has marked a dead one as down, and one that does not import has taken its slots from it. */
-async function writtenOff(nodes: readonly TestNode[], dead: TestNode) {
+export async function writtenOff(nodes: readonly TestNode[], dead: TestNode) {
   const lines = async () => {
     const tables = await Promise.all(
       nodes.filter((node) => node !== dead).map((node) => node.call('CLUSTER', 'NODES')),
@@ -74,13 +74,13 @@ function onCluster(arrange: (cluster: Cluster) => Promise<Shards>, atomic = true
   };
 }
 
-async function addShard(cluster: Cluster) {
+export async function addShard(cluster: Cluster) {
   const primary = await cluster.addNode();
   await cluster.addNode({ replicaOf: primary });
   return primary;
 }
 
-const move = async (cluster: Cluster, slots: number[], to: TestNode) =>
+export const move = async (cluster: Cluster, slots: number[], to: TestNode) =>
   (await planMoveSlots(cluster.options, { slots, to: to.address })).apply();
 
 const moveTo = (target: TestNode): Shards => ({
@@ -166,9 +166,16 @@ async function group(): Promise<Stage> {
   return { nodes: [...nodes, ...sentinels], source, target, words, options, recover, stop: () => watched.stop() };
 }
 
-const ANY: Victim[] = ['command', 'source', 'target'];
+export const ANY: Victim[] = ['command', 'source', 'target'];
 
-export const CHANGES: Record<string, { stage(): Promise<Stage>; victims: Victim[] }> = {
+export interface Change {
+  stage(): Promise<Stage>;
+  victims: Victim[];
+  /** For a change of hundreds of steps, most of them alike: the step to try after this one. */
+  next?(step: number): number;
+}
+
+export const CHANGES: Record<string, Change> = {
   'move-slots': { stage: onCluster(async ({ nodes }) => moveTo(nodes[0])), victims: ANY },
   'move-slots without atomic migration': {
     stage: onCluster(async ({ nodes }) => moveTo(nodes[0]), false),
