@@ -3,8 +3,8 @@
  * takes the URL or options of `connect`, and dials each node itself.
  * @module slotwise/admin
  */
-export { backup, type BackupOptions, type BackupProgress } from './backup/backup.js';
-export type { BackupManifest, BackupShard } from './backup/manifest.js';
+export * from './apply/index.js';
+export * from './restore/index.js';
 export {
   bigKeys,
   type BigKeysOptions,

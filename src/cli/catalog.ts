@@ -1,6 +1,7 @@
 import type { Option } from './arguments.js';
 import { CHANGES, PLAN } from './catalog-changes.js';
-import { type Subcommand, URL, WAIT } from './subcommand.js';
+import { DATA } from './catalog-data.js';
+import { type Subcommand, URL } from './subcommand.js';
 
 export const TARGET_OPTIONS: Option[] = [
   ['-u, --url URL', 'redis://, rediss://, redis+sentinel:// or unix://. Default: $SLOTWISE_URL'],
@@ -187,14 +188,7 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
     examples: [`${URL} --new-password-file next.txt`, `${URL} --new-password-file next.txt --retire`],
     load: async () => (await import('./subcommands/upkeep.js')).rotatePassword,
   },
-  backup: {
-    summary: 'Save an RDB of each shard, with a manifest',
-    operands: 'DIR',
-    details: 'DIR must be new or empty. It holds a manifest only if the backup is whole.',
-    options: [WAIT],
-    examples: [`${URL} backups/monday`],
-    load: async () => (await import('./subcommands/backup.js')).save,
-  },
+  ...DATA,
   dev: {
     summary: 'Run a local cluster, sentinel group or server until Ctrl-C',
     operands: 'cluster|sentinel|server',

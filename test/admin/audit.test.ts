@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { doctor } from 'slotwise/admin';
-import { type ServerDeployment, startServer } from 'slotwise/testing';
+import { type ServerDeployment, startSentinel, startServer } from 'slotwise/testing';
+import { exposure } from '../../src/admin/doctor/audit.js';
 import { begin, slotwise, urlOf } from '../cli/support.js';
 import { startProxy } from '../support/proxy.js';
 import { forThisTest, setForThisTest } from './support.js';
@@ -59,6 +60,28 @@ it('advises of unsafe commands, no limit, stalls and fragmentation', async () =>
   await node.call('DEBUG', 'POPULATE', 120_000, 'key', 1000);
   await node.call('EVAL', "for i = 0, 119999 do if i % 4 > 0 then redis.call('DEL', 'key:' .. i) end end", 0);
   await expect.poll(codes, { interval: 100 }).toEqual(expect.arrayContaining(['fragmentation', 'latency-events']));
+});
+
+// Test servers listen on loopback only.
+it.each([
+  [true, {}],
+  [true, { bind: '127.0.0.1 10.0.0.1' }],
+  [false, { bind: '127.0.0.1 -::1' }],
+  [false, { 'protected-mode': 'yes' }],
+  [false, { port: '0', 'tls-auth-clients': 'yes' }],
+])('finds access without a password open: %s with %j', (open, settings) => {
+  const account = {
+    config: { bind: '* -::*', 'protected-mode': 'no', port: '7000', ...settings },
+    events: [],
+    denied: [],
+  };
+  expect([...exposure({ ...account, passwordless: true })].map(([code]) => code)).toEqual(open ? ['open-access'] : []);
+  expect([...exposure({ ...account, passwordless: false })]).toEqual([]);
+});
+
+it('advises of too few sentinels', async () => {
+  const { options, sentinels } = await forThisTest(startSentinel({ replicas: 0, sentinels: 1 }));
+  expect(await advised(options)).toContain(`few-sentinels ${sentinels[0].address}`);
 });
 
 it('watches, and reports changes only', async () => {

@@ -36,6 +36,18 @@ async function expectFound(options: HotKeysOptions, unit: string) {
 
 it('counts commands on every shard with MONITOR', () => expectFound({ method: 'monitor' }, 'commands'));
 
+it('counts each key of a command, and a script once', async () => {
+  const redis = await clientFor(cluster.options);
+  const node = await cluster.ownerOf('a');
+  const counting = hotKeys(redis, { method: 'monitor', duration: '1s' });
+  await expect.poll(() => node.call('CLIENT', 'LIST')).toContain('flags=O');
+  await node.call('MSET', '{a}1', 'no-key', '{a}2', 'no-key');
+  await node.call('EVAL', "redis.call('GET', KEYS[1])", 1, '{a}1', 'no-key');
+  await node.call('OBJECT', 'ENCODING', '{a}1');
+  await node.call('SPUBLISH', '{a}channel', 'no-key');
+  expect((await counting).keys.map(({ key, heat }) => `${key} ${heat}`)).toEqual(['{a}1 3', '{a}2 1']);
+});
+
 it('reads LFU counters where the policy keeps them, and refuses where it does not', async () => {
   const redis = await clientFor(cluster.options);
   await expect(hotKeys(redis, { method: 'lfu' })).rejects.toThrow('no LFU maxmemory-policy');

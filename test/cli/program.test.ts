@@ -14,9 +14,8 @@ describe('the command line', () => {
     expect(out).toContain(`Examples:\n  slotwise ${name} `);
     expect(out.split('Examples:')[0]).not.toMatch(/.{81}/);
     expect(code).toBe(0);
-    expect(['operations', 'changes'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join()).toContain(
-      `slotwise ${name}`,
-    );
+    const pages = ['operations', 'changes', 'reports', 'backup'];
+    expect(pages.map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join()).toContain(`slotwise ${name}`);
   });
 
   it.each([

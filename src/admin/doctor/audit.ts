@@ -87,7 +87,7 @@ async function accountOf(client: Client): Promise<Account | undefined> {
   );
 }
 
-function* exposure({ config, passwordless }: Account): Generator<Note> {
+export function* exposure({ config, passwordless }: Account): Generator<Note> {
   const local = config.bind?.split(' ').every((host) => /^-?(127\.|::1$|localhost$|$)/.test(host));
   const certified = config.port === '0' && config['tls-auth-clients'] === 'yes';
   if (passwordless && config['protected-mode'] === 'no' && !local && !certified) {

@@ -1,8 +1,8 @@
-import { findSpec } from '../../commands/registry.js';
 import { callable, flag, group, oneOf, positiveDuration, wholeNumber } from '../../config/checks.js';
 import type { Client, Duration, NodeInfo } from '../../index.js';
 import { invalid, isDenied, notReady } from '../errors.js';
 import { abortSignal, pause, stopIfAborted } from '../waiting.js';
+import { countUses } from './key-uses.js';
 import { type AnyClient, type NodeResult, onEachNode } from './reports.js';
 
 /**
@@ -55,8 +55,6 @@ type Heat = Omit<HotKey, 'address'>;
 type Brief = { duration: number; top: number; by: 'cpu' | 'net'; signal: AbortSignal | undefined };
 
 const MOST_TRACKED = 64;
-/** Bounds both the memory here and the time for which MONITOR slows a busy node. */
-const MOST_MONITORED = 100_000;
 const SCAN_BATCH = 100;
 const SCAN_RATE = 5000;
 
@@ -113,38 +111,6 @@ function unlessMoved(error: Error): null {
   throw error;
 }
 
-/** Every node stops when the first has shown enough, so that their counts cover the same time. */
-async function watch(node: Node, { duration, top }: Brief, enough: AbortController): Promise<Heat[]> {
-  const monitor = await node.monitor();
-  const stop = (): void => void monitor.stop();
-  void pause(duration, enough.signal).then(stop, stop);
-  const counts = new Map<string, number>();
-  let seen = 0;
-  for await (const {
-    args: [name, ...args],
-    database,
-    client,
-  } of monitor) {
-    // A script counts once, for the keys that it declares.
-    const spec = client === 'lua' ? undefined : findSpec(String(name), args);
-    const rest = args.slice((spec?.words.length ?? 1) - 1);
-    const keys = spec && !spec.channels ? spec.keys(rest) : [];
-    for (const id of keys.map((at) => `${database} ${rest[at]!.toString('latin1')}`))
-      counts.set(id, (counts.get(id) ?? 0) + 1);
-    seen += keys.length || 1;
-    if (seen >= MOST_MONITORED || monitor.dropped > 0) enough.abort();
-  }
-  const keys = hottest(
-    [...counts].map(([id, heat]) => ({ key: Buffer.from(id, 'latin1'), heat })),
-    top,
-  );
-  return keys.map(({ key, heat }) => ({
-    key: key.subarray(key.indexOf(' ') + 1),
-    heat,
-    database: parseInt(String(key)),
-  }));
-}
-
 async function choose(redis: Node, nodes: NodeInfo[], wanted: HotKeysMethod | undefined): Promise<HotKeysMethod> {
   if (wanted === 'monitor') return wanted;
   const lacking = async (has: (node: Node) => Promise<unknown>): Promise<NodeResult<unknown> | undefined> =>
@@ -170,13 +136,17 @@ export async function hotKeys(client: AnyClient, options: HotKeysOptions = {}): 
   const method = await choose(redis, nodes, by ? 'hotkeys' : wanted);
   onStart?.(method);
   const brief = { duration, top, by: by ?? 'cpu', signal };
-  const measure = { hotkeys: track, lfu: readCounters, monitor: watch }[method];
   const enough = new AbortController();
+  const measure = { hotkeys: track, lfu: readCounters, monitor: (node: Node) => countUses(node, duration, enough) }[
+    method
+  ];
   const start = performance.now();
+  let sampled: number | undefined;
+  enough.signal.addEventListener('abort', () => (sampled = performance.now() - start));
   const end = (): void => enough.abort();
   stopIfAborted(signal);
   signal?.addEventListener('abort', end);
-  const results = await onEachNode(redis, (node) => measure(node, brief, enough), nodes);
+  const results = await onEachNode(redis, (node) => measure(node, brief).then((keys) => hottest(keys, top)), nodes);
   signal?.removeEventListener('abort', end);
   end();
   stopIfAborted(signal);
@@ -184,7 +154,7 @@ export async function hotKeys(client: AnyClient, options: HotKeysOptions = {}): 
   return {
     method,
     unit: units[method],
-    milliseconds: Math.round(performance.now() - start),
+    milliseconds: Math.round(method === 'lfu' ? sampled! : Math.min(duration, sampled!)),
     keys: hottest(
       results.flatMap(({ address, value = [] }) => value.map((key) => ({ ...key, address }))),
       top,

@@ -3,6 +3,7 @@ import { quote } from '../../config/checks.js';
 import type { Place } from '../../config/place.js';
 import type { Access, Settings } from '../../config/settings.js';
 import type { Client, ClientInfo, SlotwiseError } from '../../index.js';
+import { isWatched } from '../changes/failover/readiness.js';
 import { configOf, refuseIf } from '../changes/fitness.js';
 import { Dialer } from '../dialer.js';
 import { invalid, notReady, unlessDenied } from '../errors.js';
@@ -127,6 +128,11 @@ async function examine(dialer: Dialer, user: string, request: Request): Promise<
   const sentinels = members.filter(({ role }) => role === 'sentinel');
   const nodes = members.filter(({ role }) => role !== 'sentinel');
   if (nodes.length === 0) notReady(`No sentinel knows the group ${quote(dialer.settings.sentinel!.master)}.`);
+  for (const node of sentinels.length === 0 ? nodes : []) {
+    if (!(await isWatched(node))) continue;
+    const url = 'redis+sentinel://HOST:26379/GROUP';
+    invalid(`Sentinels watch ${node.address}, and may log in with this password. Connect to them, as in ${url}.`);
+  }
   const holders = request.sentinels ? sentinels : nodes;
 
   const fresh = digest(password);

@@ -1,4 +1,5 @@
 // A primary without a replica keeps its data through a restart only on its disk.
+import type { Client, ServerInfo } from '../../index.js';
 import { configOf, type Obstacle } from '../changes/fitness.js';
 import { AdminError, ignoring } from '../errors.js';
 import { keyCount } from '../reports/reports.js';
@@ -14,29 +15,43 @@ export async function persistenceObstacle(primary: Member): Promise<Obstacle> {
   return `${fact}. Give it a replica, or turn on save or appendonly`;
 }
 
+/** Waits until no file is being written, and gives what INFO then says of them. */
+async function atRest(node: Client): Promise<ServerInfo> {
+  for (; ; await pause(50, undefined)) {
+    const info = await node.info('persistence');
+    const work = [info.rdb_bgsave_in_progress, info.aof_rewrite_in_progress, info.aof_rewrite_scheduled];
+    if (!work.some(Number)) return info;
+  }
+}
+
 /**
- * Stops writes, and saves those that were taken, so that even a kill loses none. The pause ends with the process, and
- * outlasts this one, whose command may still be on its way. Gives the number of keys that were saved.
+ * Stops writes, and saves those that were taken, so that even a kill loses none. The pause ends with the server's
+ * process, and outlasts this one, whose command may still be on its way. Gives the keys that the next start must count.
  */
-export async function holdAndSave({ address, client }: Member, holdMs: number): Promise<number> {
-  const node = client!;
-  const rest = async (): Promise<Record<string, unknown>> => {
-    for (; ; await pause(50, undefined)) {
-      const info = await node.info('persistence');
-      if (![info.rdb_bgsave_in_progress, info.aof_rewrite_in_progress, info.aof_buffer_length].some(Number))
-        return info;
-      if (info.aof_last_write_status === 'err') return info;
-    }
-  };
-  await rest();
+export async function holdAndSave(primary: Member, holdMs: number): Promise<number> {
+  const node = primary.client!;
+  const { appendonly, 'aof-use-rdb-preamble': counted } = await configOf(primary, [
+    'appendonly',
+    'aof-use-rdb-preamble',
+  ]);
+  await atRest(node);
   await node.call('CLIENT', 'PAUSE', Math.ceil(holdMs), 'WRITE');
   try {
-    // A save that began before the pause lacks writes.
-    do await rest();
-    while ((await node.bgsave().catch(ignoring(/in progress|child process/i))) === undefined);
-    const { rdb_last_bgsave_status: snapshot, aof_last_write_status: log } = await rest();
-    if (snapshot === 'ok' && log === 'ok') return keyCount(await node.info('keyspace'));
-    throw new AdminError('ROLL_FAILED', `${address} could not save its data, and was not restarted. Check its log.`);
+    // Which of the two files the next start reads is up to a configuration that cannot be seen from here.
+    for (const command of appendonly === 'no' ? ['BGSAVE'] : ['BGSAVE', 'BGREWRITEAOF']) {
+      // A save that began before the pause lacks writes.
+      do await atRest(node);
+      while ((await node.call(command).catch(ignoring(/in progress|child process/i))) === undefined);
+    }
+    const { rdb_last_bgsave_status: snapshot, aof_last_bgrewrite_status: log } = await atRest(node);
+    if (snapshot !== 'ok' || (appendonly !== 'no' && log !== 'ok')) {
+      throw new AdminError(
+        'ROLL_FAILED',
+        `${primary.address} could not save its data, and was not restarted. Check its log.`,
+      );
+    }
+    // A server counts only the keys that it loads from RDB format.
+    return appendonly === 'no' || counted === 'yes' ? keyCount(await node.info('keyspace')) : 0;
   } catch (error) {
     await node.call('CLIENT', 'UNPAUSE').catch(() => {});
     throw error;
@@ -45,13 +60,7 @@ export async function holdAndSave({ address, client }: Member, holdMs: number): 
 
 export function requireLoaded({ address, info }: Member, savedKeys: number): void {
   const loaded = Number(info!.rdb_last_load_keys_loaded) + Number(info!.rdb_last_load_keys_expired);
-  // An AOF's keys are not counted as they load, so all that shows is whether there was one to read.
-  if (
-    info!.aof_enabled === 1
-      ? savedKeys === 0 || loaded > 0 || Number(info!.aof_current_size) > 200
-      : loaded >= savedKeys
-  )
-    return;
+  if (loaded >= savedKeys) return;
   throw new AdminError(
     'ROLL_FAILED',
     `${address} saved ${plural(savedKeys, 'key')} before its restart, and loaded ${loaded}. ` +

@@ -1,6 +1,5 @@
 // Outside a cluster, a server starts in whatever role its configuration names, which a switch may have outdated.
-import { findSpec } from '../../commands/registry.js';
-import { FACTS } from '../../commands/facts.generated.js';
+import { isDeposed } from '../changes/failover/failover.js';
 import { concludeFailover, HOLD_MS } from '../changes/failover/switches.js';
 import { AdminError } from '../errors.js';
 import type { Member } from '../survey/member.js';
@@ -18,13 +17,10 @@ async function follow(look: Look, member: Member, upstream: Member): Promise<voi
 /** Loading a file counts no command, so these came from clients. */
 async function hasTakenWrites({ client }: Member): Promise<boolean> {
   const stats = await client!.call<string>('INFO', 'commandstats');
-  return [...stats.matchAll(/^cmdstat_([^:|]+)\|?([^:]*):calls=(\d+).*failed_calls=(\d+)/gm)].some(
-    ([, name, subcommand, calls, failed]) => {
-      const known = findSpec(name!, [subcommand!])?.name as keyof typeof FACTS | undefined;
-      // A module's command may be a write.
-      const writes = known === undefined ? name!.includes('.') : FACTS[known][0].split(' ').includes('write');
-      return writes && Number(calls) > Number(failed);
-    },
+  const writes = new Set(await client!.call<string[]>('COMMAND', 'LIST', 'FILTERBY', 'ACLCAT', 'write'));
+  // Redis 7.0 puts a module's commands in no category.
+  return [...stats.matchAll(/^cmdstat_([^:]+):calls=(\d+).*failed_calls=(\d+)/gm)].some(
+    ([, name, calls, failed]) => (writes.has(name!) || name!.includes('.')) && Number(calls) > Number(failed),
   );
 }
 
@@ -73,8 +69,7 @@ export async function mendRoles(look: Look, restart: Restart | undefined): Promi
     const upstream = upstreamOf(look, member, primary);
     if (info.role === 'master') {
       // The second case is a run that was killed in the middle of a switch.
-      if (restarted || primary.info!.master_replid2 === info.master_replid)
-        await demote(look, member, upstream ?? primary);
+      if (restarted || (!isPlain(look) && isDeposed(member, primary))) await demote(look, member, upstream ?? primary);
     } else if (upstream && isPlain(look)) {
       if (member.primary !== upstream && (restarted || isKnown(member.primary))) await follow(look, member, upstream);
     } else if (

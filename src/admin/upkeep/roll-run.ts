@@ -1,9 +1,9 @@
 import { formatEndpoint } from '../../config/endpoint.js';
 import type { Settings } from '../../config/settings.js';
 import { toError } from '../../errors.js';
-import { failover } from '../changes/failover/failover.js';
+import { switchOver } from '../changes/failover/failover.js';
 import { type Obstacle, refuseIf } from '../changes/fitness.js';
-import { type Target, withDialer } from '../dialer.js';
+import { withDialer } from '../dialer.js';
 import { servesData } from '../doctor/node-checks.js';
 import { AdminError, outdated } from '../errors.js';
 import { linkedReplicas, type Member, newMember, visit } from '../survey/member.js';
@@ -16,7 +16,6 @@ import { type Entry, keyOf, type Restart, type RollState, writeState } from './r
 
 /** What a roll was asked to do. */
 export interface Brief {
-  target: Target;
   settings: Settings;
   run: RollCommand;
   runTimeout: number;
@@ -58,6 +57,7 @@ export class Roll {
     }
     if (this.state.restarting) this.state.restarting.pid = undefined;
     this.save();
+    await this.release();
   }
 
   /** Waits until all nodes but one that is about to go are in sync and agree. */
@@ -125,7 +125,7 @@ export class Roll {
       if (restart.savedKeys !== undefined) requireLoaded(member!, restart.savedKeys);
       if (look.kind === 'cluster') entry.place = member!.place;
       return undefined;
-    }).catch((error: unknown) => this.release(restart, error));
+    }).catch((error: unknown) => this.release().then(() => Promise.reject(error)));
     await this.settle();
     await this.look(async ({ members }) => {
       const [odd] = members.filter(
@@ -154,6 +154,9 @@ export class Roll {
     // If it came back empty, another save would overwrite the only copy.
     if (earlier?.savedKeys !== undefined && earlier.runId !== restart.runId) requireLoaded(member, earlier.savedKeys);
     refuseIf(await persistenceObstacle(member));
+    // Noted first, so that a rerun knows of the pause.
+    this.state.restarting = { ...restart, savedKeys: 0 };
+    this.save();
     this.report(`Pausing writes, and saving ${member.address}`);
     return { ...restart, savedKeys: await holdAndSave(member, this.brief.runTimeout + this.patience.timeout) };
   }
@@ -186,7 +189,8 @@ export class Roll {
     if (!('error' in outcome)) return;
     await this.look((look) => this.mend(look));
     const cause = toError(outcome.error).message.replace(/\.$/, '');
-    await this.release(restart, failure(`The command failed for ${node.address}: ${cause}.`, outcome.error));
+    await this.release();
+    throw failure(`The command failed for ${node.address}: ${cause}.`, outcome.error);
   }
 
   private async actsAsPrimary(name: string): Promise<boolean> {
@@ -197,14 +201,14 @@ export class Roll {
     );
   }
 
-  /** Lets a primary that was not restarted after all take writes again, and throws the reason. */
-  private async release({ name, runId, savedKeys }: Restart, reason: unknown): Promise<never> {
-    const unpause = async (look: Look): Promise<unknown> => {
+  /** Lets a primary that was paused for a restart, and then not restarted, take writes again. */
+  private async release(): Promise<void> {
+    const { name, runId, savedKeys } = this.state.restarting ?? {};
+    if (savedKeys === undefined) return;
+    await this.look(async (look) => {
       const member = find(look, name);
-      return member?.info?.run_id === runId && member?.client?.call('CLIENT', 'UNPAUSE');
-    };
-    if (savedKeys !== undefined) await this.look(unpause).catch(() => {});
-    throw reason;
+      if (member?.info?.run_id === runId) await member?.client?.call('CLIENT', 'UNPAUSE');
+    }).catch(() => {});
   }
 
   /** As sentinels do after a switch. Nodes that wait for their turn are spared, since a rewrite undoes edits to a file. */
@@ -219,7 +223,7 @@ export class Roll {
   }
 
   private async switchOver(node: string): Promise<void> {
-    await failover(this.brief.target, { node, ...this.patience, onProgress: this.report });
+    await this.look(({ dialer }) => switchOver(dialer.settings, { node, ...this.patience, onProgress: this.report }));
   }
 
   /** A node may go away at any point of this, and the next look shows it. */

@@ -86,6 +86,13 @@ const checkOptions = group({
   fromStart: flag,
 });
 
+interface Draft {
+  brief: Brief;
+  state: RollState;
+  warnings: string[];
+  agenda: [Entry, RollStep][];
+}
+
 /** News of a recent change, such as the last roll's, takes a moment to spread. */
 const CALM_ATTEMPTS = 15;
 
@@ -215,10 +222,10 @@ export async function planRoll(
   const known = earlier?.nodes.map((entry) => ({ ...entry, done: resumed && entry.done })) ?? [];
 
   const marks: Marks = new Map();
-  const draft = async (seen: Look, patient: boolean) => {
+  const draft = async (seen: Look, patient: boolean): Promise<Draft | undefined> => {
     if (!seen.members.some(({ client }) => client) && !earlier) throw seen.members[0]!.error!;
     const look = { ...seen, entries: enrol(seen, known) };
-    const brief = { target, settings, run, runTimeout, allowDowntime, stateFile, skipped: namesOf(look, skip) };
+    const brief = { settings, run, runTimeout, allowDowntime, stateFile, skipped: namesOf(look, skip) };
     const obstacle = await unrest(look, (name) => isAway(look, brief.skipped, name), marks);
     // What an unfinished roll has left is for its `apply` to wait out or mend.
     if (obstacle && !earlier) {
@@ -245,7 +252,7 @@ export async function planRoll(
       );
     return { brief, state, warnings, agenda: arrange(look, state, brief, failBack || isPlain(look)) };
   };
-  let drafted: Awaited<ReturnType<typeof draft>>;
+  let drafted: Draft | undefined;
   for (let attempt = 1; drafted === undefined; attempt++) {
     await pause(attempt === 1 ? 0 : 200, undefined);
     drafted = await looking(settings, known, (look) => draft(look, attempt < CALM_ATTEMPTS));

@@ -21,7 +21,7 @@ function describe({ method, unit, milliseconds, keys }: HotKeysReport, terminal:
   const source = {
     hotkeys: `Estimated by the servers' HOTKEYS over ${time}.`,
     lfu: "From the servers' LFU counters, which grow as a logarithm of use and decay over minutes. They are no rates.",
-    monitor: `Counted in ${time} of MONITOR. Commands that slotwise has no facts of are left out.`,
+    monitor: `Counted in ${time} of MONITOR.`,
   }[method];
   const numbered = keys.some(({ database }) => database);
   const rows = keys.map(({ key, address, heat, database }) => [

@@ -2,12 +2,13 @@
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect as dial, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { credentialsFromFile } from 'slotwise';
+import { type ClientOptions, credentialsFromFile } from 'slotwise';
 import { failover } from 'slotwise/admin';
 import type { Deployment } from 'slotwise/testing';
 import { spawnProgram, urlOf } from '../../cli/support.js';
-import { forThisTest, startTraffic } from '../support.js';
+import { clientFor, forThisTest, startTraffic } from '../support.js';
 import { expectLogins, KINDS, listOf, restarter, rollWords, secretFile, serversOf } from './support.js';
 
 const SLOW = { timeout: 900_000 };
@@ -50,6 +51,32 @@ async function gauntlet(deployment: Deployment, acts: RegExp) {
   return { run, strike, behind: (proxy: string) => [...via].find(([, address]) => address === proxy)[0] };
 }
 
+/** A kill during a switch under Sentinel leaves writes held, and those may fail. Any that succeeded must be there. */
+async function startLedger(options: ClientOptions) {
+  const redis = await clientFor(options);
+  const acknowledged: string[] = [];
+  let running = true;
+  onTestFinished(() => void (running = false));
+  const writer = (async () => {
+    for (let at = 0; running; at++) {
+      await redis.sadd('ledger', at).then(
+        () => acknowledged.push(String(at)),
+        () => {},
+      );
+      await sleep(2);
+    }
+  })();
+  return {
+    async finish() {
+      running = false;
+      await writer;
+      const stored = new Set(await redis.smembers('ledger'));
+      expect(acknowledged.length).toBeGreaterThan(100);
+      expect(acknowledged.filter((entry) => !stored.has(entry))).toEqual([]);
+    },
+  };
+}
+
 describe.each(Object.entries(KINDS))('%s', (kind, start) => {
   it('roll: killing the command loses no write, and skips no node', SLOW, async () => {
     const deployment = await forThisTest(start());
@@ -65,7 +92,7 @@ describe.each(Object.entries(KINDS))('%s', (kind, start) => {
       await node.restart();
     });
     const { words, state } = rollWords(deployment, ({ address }) => restart({ address: behind(address) }));
-    const traffic = await startTraffic(listOf(deployment));
+    const traffic = await (kind === 'sentinel' ? startLedger : startTraffic)(listOf(deployment));
     const struck = await run(words);
     expect(struck.filter((act) => act.startsWith('FAILOVER'))).not.toEqual([]);
     expect(servers.filter(({ pid }) => pids.includes(pid))).toEqual([]);
@@ -104,4 +131,13 @@ describe.each(Object.entries(KINDS))('%s', (kind, start) => {
     await failover(target, { node: kind === 'cluster' ? deployment.nodes[0].address : undefined });
     await traffic.finish();
   });
+});
+
+it('roll: a lone primary that was paused when the command was killed serves again, with every key', SLOW, async () => {
+  const server = await forThisTest(KINDS.replicas({ replicas: 0, config: { save: '3600 1' } }));
+  await server.node.call('SET', 'k', 1);
+  const { run } = await gauntlet(server, /\r\n(PAUSE|BGSAVE)\r\n/);
+  const { words } = rollWords(server, () => server.node.kill().then(() => server.node.restart()));
+  expect(await run([...words, '--allow-downtime'])).toHaveLength(2);
+  expect(await server.node.call('INCR', 'k')).toBe(2);
 });

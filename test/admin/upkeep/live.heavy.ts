@@ -51,21 +51,21 @@ describe.each(Object.entries(KINDS))('%s', (kind, start) => {
     const target = { ...where, credentials: credentialsFromFile({ username, passwordFile }) };
     const login = { username, password: 'new-secret' };
     const traffic = await startTraffic(target);
-    const switchOver = async () => {
-      const [{ address }] = (await doctor(target)).nodes.filter(({ role }) => role === 'primary');
+    const switchOver = async (shard: number) => {
+      const { address } = (await doctor(target)).nodes.filter(({ role }) => role === 'primary').at(shard);
       await failover(target, { node: address });
       await expectWhole(target);
     };
 
     expect((await (await planRotatePassword(target, { password: 'new-secret' })).apply()).unsaved).toEqual([]);
-    await switchOver();
+    await switchOver(0);
     await expectLogins(nodes, username, { 'old-secret': true, 'new-secret': true });
     writeFileSync(passwordFile, 'new-secret\n');
     await (await planRotatePassword(target, { password: 'new-secret', retire: true })).apply();
     // Links that stay up would hide a stale password.
     for (const node of nodes) await callAs(node, login, 'CLIENT', 'KILL', 'TYPE', 'replica');
     await expectWhole(target);
-    await switchOver();
+    await switchOver(-1);
 
     const run = ({ address }) =>
       serversOf(deployment)
@@ -82,6 +82,9 @@ it("rotates the sentinels' own password, and tells when it is the nodes' too", S
   const group = await forThisTest(KINDS.sentinel({ replicas: 1, password: 'old', sentinelPassword: 'old' }));
   const { options, sentinels, nodes } = group;
   expect((await planRotatePassword(options, { password: 'new' })).warnings.join()).toContain('--sentinels');
+  const direct = { host: nodes[0].host, port: nodes[0].port, password: 'old' };
+  await expect(planRotatePassword(direct, { password: 'new' })).rejects.toThrow('Sentinels watch');
+  await expect(planRoll(direct, { run: 'true' })).rejects.toThrow('Sentinels watch');
   for (const retire of [false, true, true]) {
     await (await planRotatePassword(options, { password: 'new', sentinels: true, retire })).apply();
   }
@@ -117,7 +120,7 @@ it('keeps a chain of replicas, and every write of a lone primary with an AOF', S
   const servers = await forThisTest(KINDS.replicas());
   const [primary, middle, end] = servers.nodes;
   await end.call('REPLICAOF', middle.host, middle.port);
-  const { restarted } = await (await planRoll(servers.options, restarterOnly(servers))).apply();
+  const { restarted } = await (await planRoll(servers.options, { run: restarter(servers).run })).apply();
   expect(restarted).toEqual([end, middle, primary].map(({ address }) => address));
   expect([await servers.replicas(primary), await servers.replicas(middle)]).toEqual([[middle], [end]]);
 
@@ -134,7 +137,3 @@ it('keeps a chain of replicas, and every write of a lone primary with an AOF', S
   const plan = await planRoll(lone.options, { run: wipe, allowDowntime: true });
   await expect(plan.apply()).rejects.toThrow('saved 1 key');
 });
-
-function restarterOnly(deployment) {
-  return { run: restarter(deployment).run };
-}
