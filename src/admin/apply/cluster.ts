@@ -11,12 +11,13 @@ import { shares } from '../survey/slots.js';
 import { ClusterTasks } from './cluster-tasks.js';
 import { isAlone, knows, surveyListed } from './cluster-survey.js';
 import type { Draft } from './draft.js';
-import { type Placed, placeNodes } from './placing.js';
+import { placeNodes } from './placing.js';
 import {
   addSyncWait,
   callRoll,
   type Entry,
   holdsKeys,
+  isAwaited,
   isLinked,
   hasCopy,
   librariesOf,
@@ -25,6 +26,8 @@ import {
   requireCopyable,
 } from './roster.js';
 import { LEAST_REPLICAS, planSettings, requireQuorum, type Tuning } from './settings.js';
+
+type Pair = [replica: Member, primary: Member];
 
 const MIB = 1024 * 1024;
 
@@ -86,7 +89,7 @@ async function introduce({ steps, owners }: Layout, nodes: Member[], reset: Memb
  * Gives replicas to their primaries. Those that leave another wait for the earlier copies, and then go together:
  * between two turns, the cluster would send a replica of its own choice to the primary that has none.
  */
-async function pair(tasks: ClusterTasks, pairs: [Member, Member][], { rewired }: Tuning): Promise<void> {
+async function pair(tasks: ClusterTasks, pairs: Pair[], { rewired }: Tuning): Promise<void> {
   const movers = pairs.filter(([node]) => node.primary);
   tasks.flush();
   for (const each of [...pairs.filter((other) => !movers.includes(other)), ...movers]) {
@@ -105,6 +108,71 @@ async function requireQuorumWithout({ draft, layout }: ClusterTasks, leavers: Me
   }
 }
 
+/** Whether the cluster has forgotten a node while it was down. */
+function isOutcast(node: Member, members: Member[], owners: Member[]): boolean {
+  const isKnown = members.some((other) => other !== node && knows(other, node));
+  return !isKnown && !owners.includes(node) && owners.some((owner) => knows(node, owner));
+}
+
+/** Makes one cluster of the nodes that have a seat, in which every leader is a primary. Gives its running members. */
+async function assemble(tasks: ClusterTasks, leaders: Member[], seated: Member[]): Promise<Member[]> {
+  const { draft, layout } = tasks;
+  const owners = ownersIn(layout);
+  const founders = leaders.filter((leader) => !owners.includes(leader));
+  draft.peers = layout.members.filter(
+    (node) => !node.error && (seated.includes(node) || owners.includes(node) || !isAlone(node)),
+  );
+  // Only a reset makes a primary of a replica without a failover.
+  const raised = founders.filter(({ role }) => role === 'replica');
+  const reset = draft.peers.filter((node) => raised.includes(node) || isOutcast(node, layout.members, owners));
+  await requireQuorumWithout(tasks, reset);
+  for (const node of reset) {
+    tasks.reset(node, seated.includes(node));
+    node.primary = undefined;
+  }
+  layout.primaries.push(...raised);
+  cover(layout, leaders);
+  const present = draft.peers.filter((node) => seated.includes(node) || !reset.includes(node));
+  await introduce(layout, present, reset);
+  for (const node of owners.length > 0 ? founders : []) {
+    const lacking = await (reset.includes(node) ? librariesOf(owners[0]!) : librariesOnlyOn(owners[0]!, node));
+    if (lacking.length > 0)
+      layout.steps.push({ action: 'copy-functions', node: node.address, from: owners[0]!.address });
+  }
+  tasks.flush();
+  return present;
+}
+
+/** Gives the leaders their replicas and even shares of the slots. A shard keeps its replicas until it is drained. */
+async function reshard(tasks: ClusterTasks, leaders: Member[], wanted: Pair[], tuning: Tuning): Promise<void> {
+  const { draft, layout } = tasks;
+  const drained = ownersIn(layout).filter((owner) => !leaders.includes(owner));
+  const pairs = wanted.filter(([node, primary]) => node.primary !== primary);
+  const lagging = wanted.flatMap(([node, primary]) => (node.primary === primary && !isLinked(node) ? [node] : []));
+  const bereft = pairs.filter(([node]) => node.primary && drained.includes(node.primary));
+  const demoted = pairs.filter(([node]) => drained.includes(node));
+  const free = pairs.filter((each) => !bereft.includes(each) && !demoted.includes(each));
+  addSyncWait(draft, lagging);
+  await pair(tasks, free, tuning);
+
+  for (const node of leaders) {
+    const awaitsReplicas =
+      free.some(([, primary]) => primary === node) && Number((await configOf(node))[LEAST_REPLICAS]) > 0;
+    if (node.role === 'replica' || tuning.relimited.has(node) || awaitsReplicas) layout.changing.add(node);
+  }
+  const held = leaders.map((leader) => layout.slotsOf(leader).length);
+  const quotas = new Map(
+    shares(
+      held.map(() => 1),
+      held,
+    ).map((quota, at) => [leaders[at]!, quota]),
+  );
+  for (const node of drained) quotas.set(node, 0);
+  await layout.meetQuotas(quotas);
+  await pair(tasks, bereft, tuning);
+  await pair(tasks, demoted, tuning);
+}
+
 export async function draftCluster(draft: Draft): Promise<void> {
   const { dialer, wanted, allowEviction } = draft;
   const entries = await callRoll(dialer, wanted.nodes, 'cluster');
@@ -112,114 +180,36 @@ export async function draftCluster(draft: Draft): Promise<void> {
     kind: 'cluster',
     members: await surveyListed(dialer, entries),
   }));
-  const { members, steps } = layout;
+  const { members } = layout;
   await repair(layout, entries);
 
   const owners = ownersIn(layout);
   const kept = keepers(layout, entries, wanted.shards);
-  const drained = owners.filter((owner) => !kept.includes(owner));
-  // The cluster has forgotten such a node while it was down.
-  const isOutcast = (node: Member): boolean =>
-    !owners.includes(node) &&
-    owners.some((owner) => knows(node, owner)) &&
-    !members.some((other) => other !== node && knows(other, node));
-  const shards = placeNodes(draft, entries, kept, owners.length !== wanted.shards, (node) => ({
-    home: isOutcast(node) ? node : (node.primary ?? node),
-    reluctance: isOutcast(node) ? 3 : isAlone(node) ? 2 : Number(!isLinked(node)),
-  }));
-  const leaderOf = ({ current, primary }: Placed): Member => current ?? primary;
-  const leaders = shards.map(leaderOf);
-  const seated = shards.flatMap(({ primary, replicas }) => [primary, ...replicas]);
-  const founders = leaders.filter((leader) => !kept.includes(leader));
-  for (const { primary, replicas } of draft.unmet.length > 0 ? [] : shards)
-    await requireQuorum(draft, primary, replicas.length);
-
-  const tuning = await planSettings(
-    draft,
-    seated,
-    wanted.replicas > 0 || leaders.some((node) => !seated.includes(node)),
+  const shards = placeNodes(draft, entries, kept, owners.length !== wanted.shards, (node) =>
+    isOutcast(node, members, owners)
+      ? { home: node, reluctance: 3 }
+      : { home: node.primary ?? node, reluctance: isAlone(node) ? 2 : Number(!isLinked(node)) },
   );
+  // A primary that is leaving leads its shard until the very end.
+  const leaders = shards.map(({ current, primary }) => current ?? primary);
+  const rows = shards.map(({ primary, replicas }) => [primary, ...replicas]);
+  const seated = rows.flat();
+  const pairs = leaders.flatMap((leader, at) =>
+    rows[at]!.flatMap((node): Pair[] => (node === leader ? [] : [[node, leader]])),
+  );
+  if (draft.unmet.length === 0) for (const { primary } of shards) await requireQuorum(draft, primary, wanted.replicas);
+
+  const tuning = await planSettings(draft, seated, pairs.length > 0);
   const tasks = new ClusterTasks(draft, layout);
-  draft.peers = members.filter(
-    (node) => !node.error && (seated.includes(node) || owners.includes(node) || !isAlone(node)),
-  );
-
-  // Only a reset makes a primary of a replica without a failover.
-  const reset = draft.peers.filter((node) => isOutcast(node) || (founders.includes(node) && node.role === 'replica'));
-  await requireQuorumWithout(tasks, reset);
-  for (const node of reset) {
-    tasks.reset(node, seated.includes(node));
-    node.primary = undefined;
-    if (founders.includes(node) && node.role === 'replica') layout.primaries.push(node);
-  }
-  cover(layout, leaders);
-  const present = draft.peers.filter((node) => seated.includes(node) || !reset.includes(node));
-  await introduce(layout, present, reset);
-  for (const node of kept.length > 0 ? founders : []) {
-    if (
-      (await librariesOnlyOn(kept[0]!, node)).length > 0 ||
-      (reset.includes(node) && (await librariesOf(kept[0]!)).length > 0)
-    ) {
-      steps.push({ action: 'copy-functions', node: node.address, from: kept[0]!.address });
-    }
-  }
-
-  const wantedPairs = shards.flatMap((shard) =>
-    [shard.primary, ...shard.replicas]
-      .filter((node) => node !== leaderOf(shard))
-      .map((node): [Member, Member] => [node, leaderOf(shard)]),
-  );
-  const pairs = wantedPairs.filter(([node, primary]) => node.primary !== primary);
-  const lagging = wantedPairs.filter(([node, primary]) => node.primary === primary && !isLinked(node));
-  tasks.flush();
-  addSyncWait(
-    draft,
-    lagging.map(([node]) => node),
-  );
-  // A shard keeps its replicas until it is drained.
-  const isBusy = ([node]: [Member, Member]): boolean => drained.includes(node.primary ?? node);
-  const later = pairs.filter(isBusy);
-  await pair(
-    tasks,
-    pairs.filter((each) => !later.includes(each)),
-    tuning,
-  );
-
-  for (const node of leaders) {
-    const awaitsReplicas =
-      pairs.some(([, primary]) => primary === node) && Number((await configOf(node))[LEAST_REPLICAS]) > 0;
-    if (node.role === 'replica' || tuning.relimited.has(node) || awaitsReplicas) layout.changing.add(node);
-  }
-  const quotas = shares(
-    leaders.map(() => 1),
-    leaders.map((leader) => layout.slotsOf(leader).length),
-  );
-  await layout.meetQuotas(
-    new Map([
-      ...leaders.map((leader, at) => [leader, quotas[at]!] as const),
-      ...drained.map((node) => [node, 0] as const),
-    ]),
-  );
-  await pair(
-    tasks,
-    later.filter(([node]) => !drained.includes(node)),
-    tuning,
-  );
-  await pair(
-    tasks,
-    later.filter(([node]) => drained.includes(node)),
-    tuning,
-  );
+  const present = await assemble(tasks, leaders, seated);
+  await reshard(tasks, leaders, pairs, tuning);
   for (const { current, primary } of shards) if (current && current !== primary) tasks.failOver(current, primary);
 
-  // A listed node that is down keeps its place until another has taken it.
-  const isAwaited = (node: Member): boolean => draft.unmet.length > 0 && !!node.error && mayBeListed(entries, node);
-  const leavers = members.filter(
-    (node) => !seated.includes(node) && (node.error ? !isAwaited(node) : present.includes(node)),
-  );
+  const dead = members.filter((node) => node.error && !isAwaited(draft, entries, node));
+  const leavers = present.filter((node) => !seated.includes(node));
   // A node cannot forget its own primary.
-  const rank = (node: Member): number => (node.error ? 2 : Number(node.role === 'primary'));
-  for (const node of leavers.sort((a, b) => rank(a) - rank(b))) tasks.remove(node);
+  leavers.sort((a, b) => Number(a.role === 'primary') - Number(b.role === 'primary'));
+  for (const node of [...leavers, ...dead]) tasks.remove(node);
   tasks.finish(seated);
   tuning.finish();
   draft.warnings.push(...layout.warnings);

@@ -15,7 +15,7 @@ import {
   callRoll,
   holdsKeys,
   isLinked,
-  mayBeListed,
+  isAwaited,
   reach,
   requireCopyable,
   untilInSync,
@@ -166,9 +166,9 @@ export async function draftGroup(draft: Draft): Promise<void> {
     );
   const leavers = [...findLeavers(draft, group, primary, seated), ...deposed.filter((node) => !seated.includes(node))];
   const sentinels = watch && new SentinelTasks(draft, watch);
-  // A listed node that is down keeps its place until another has taken it.
-  const isAwaited = (node: Member): boolean => draft.unmet.length > 0 && !!node.error && mayBeListed(entries, node);
-  const stale = remembered.filter((node) => node !== primary && !seated.includes(node) && !isAwaited(node));
+  const stale = remembered.filter(
+    (node) => node !== primary && !seated.includes(node) && !isAwaited(draft, entries, node),
+  );
   sentinels?.arrange(primary, endpointOf(primary), followers.length);
   for (const node of leavers) addDetach(node, [primary]);
   sentinels?.refresh(primary, followers.length, leavers.length + stale.length > 0);

@@ -12,7 +12,7 @@ import { invalid, unlessDenied } from '../errors.js';
 import { keyCount } from '../reports/reports.js';
 import { type Member, newMember, visit } from '../survey/member.js';
 import { firstObstacle, waitUntilClear } from '../waiting.js';
-import type { Draft } from './draft.js';
+import { type Draft, Unsettled } from './draft.js';
 import type { WantedNode } from './shape.js';
 
 export interface Entry extends WantedNode {
@@ -37,6 +37,13 @@ export async function callRoll(dialer: Dialer, nodes: WantedNode[], mode: keyof 
     const member = await visit(dialer, newMember(dialer.locate(endpoint), endpoint, role));
     const { address, error, info } = member;
     if (error && isRefusal(error)) throw error;
+    // It is neither dead nor empty, though it may look so.
+    if (
+      /^(LOADING|BUSY)$/.test(String((error as SlotwiseError | undefined)?.code)) ||
+      (info?.loading === 1 && info.role === 'master')
+    ) {
+      throw new Unsettled(`${address} is loading its data or running a script`);
+    }
     if (!error && !info) invalid(`${address} denies INFO. Use an administrator's login.`);
     const actual = (info?.redis_mode ?? info?.server_mode ?? mode) as typeof mode;
     if (actual !== mode) invalid(`${address} is ${MODES[actual]}, and the shape needs ${MODES[mode]} there.`);
@@ -81,6 +88,11 @@ export function mayBeListed(entries: Entry[], { announced }: Member): boolean {
     (entry) =>
       entry.member.error && (isAt(entry, announced) || (isName(entry.ip) && entry.endpoint.port === announced.port)),
   );
+}
+
+/** A listed node that is down keeps its place until another has taken it. */
+export function isAwaited({ unmet }: Draft, entries: Entry[], node: Member): boolean {
+  return unmet.length > 0 && node.error !== undefined && mayBeListed(entries, node);
 }
 
 /** A node that is down is drift only while the shape lacks it. */

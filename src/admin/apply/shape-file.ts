@@ -40,6 +40,8 @@ export function parseShape(bytes: Buffer, file: string): Wanted {
     // Pasted from a web page or a word processor.
     .replace(/[\u00A0\u2007\u202F]/g, ' ')
     .replace(/[\u200B\uFEFF]/g, '')
+    // A line of comment, as editors allow in JSON.
+    .replace(/^([ \t]*)\/\//gm, '$1#')
     // oxlint-disable-next-line no-control-regex -- DOS ends a file so.
     .replace(/\x1A\s*$/, '');
   const lineCounter = new LineCounter();
@@ -49,6 +51,8 @@ export function parseShape(bytes: Buffer, file: string): Wanted {
   };
 
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
+  const fence = text.search(/^```/m);
+  if (fence >= 0) fail(fence, 'a Markdown fence is no part of a shape. Delete it.');
   for (const { code, pos } of documents.flatMap(({ errors }) => errors)) {
     fail(pos[0], `${PROBLEMS[code] ?? `${NEEDS_QUOTES}, or a bracket or the indentation is wrong`}.`);
   }

@@ -110,6 +110,7 @@ class Checker {
   }
 
   count(value: unknown, name: string, least: number, most: number, reason: string): number {
+    if (typeof value === 'string' && /^\d+$/.test(value)) this.must([name], 'a number without quotes');
     if (!Number.isSafeInteger(value) || Number(value) < least) this.must([name], `a whole number from ${least} up`);
     return Number(value) <= most ? Number(value) : this.complain([name], `is too high: ${reason}.`);
   }
@@ -163,9 +164,13 @@ export function checkShape(shape: unknown, complain: Complain = inCode): Wanted 
   const kind = shape.kind as Shape['kind'];
   if (typeof kind !== 'string' || !Object.hasOwn(KEYS, kind)) {
     if (kind === undefined) check.keys(shape, [], [...new Set(Object.values(KEYS).flat())]);
-    check.must(['kind'], 'cluster, sentinel or replicas');
+    complain(['kind'], `${kind === undefined ? 'is missing, and ' : ''}must be cluster, sentinel or replicas.`);
   }
   check.keys(shape, [], KEYS[kind]);
+  const missing = ['nodes', 'shards', 'sentinels', 'master'].find(
+    (key) => KEYS[kind].includes(key) && shape[key] === undefined,
+  );
+  if (missing) complain([missing], `is missing, and kind: ${kind} needs it.`);
   check.label(shape.$schema, ['$schema']);
   const config = check.config(shape.config === undefined ? {} : shape.config);
   const nodes = check.list(shape.nodes, 'nodes').map((node, at) => check.node(node, ['nodes', at]));

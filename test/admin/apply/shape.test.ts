@@ -48,6 +48,7 @@ it.each<[string, (text: string) => string | Buffer]>([
   ['spaces at the ends of lines', (text) => text.replaceAll('\n', ' \t\n')],
   ['no-break spaces', (text) => text.replaceAll(' ', '\u00A0')],
   ['a comment in Latin-1', (text) => Buffer.from(`# Größe\n${text}`, 'latin1')],
+  ['a comment after slashes', (text) => `// Production\n${text.replace('\n', '\n  // note\n')}`],
   ['document marks', (text) => `---\n${text}---\n`],
   ['the end mark of DOS', (text) => `${text}\x1A`],
   ['tabs in JSON', (text) => (text === json ? text.replace(/^ +/gm, '\t') : text)],
@@ -58,6 +59,9 @@ it.each<[string, (text: string) => string | Buffer]>([
 it.each([
   ['shards: 3', 'shard: 3', 'line 3: shard is unknown. Did you mean "shards"?'],
   ['shards: 3', 'shards: three', 'line 3: shards must be a whole number'],
+  ['shards: 3', 'shards: "3"', 'line 3: shards must be a number without quotes'],
+  ['shards: 3', '', 'line 2: shards is missing'],
+  ['hz: 20', 'hz: 20\n```', 'line 20: a Markdown fence'],
   ['shards: 3', 'quorum: 3', 'line 3: quorum is only for kind: sentinel'],
   ['replicas: 1', 'replicas: 2', 'line 4: replicas is too high: nodes lists 6 servers, and 9 would be needed'],
   ['replicas: 1', 'shards: 1', 'line 4: a key is there twice'],
