@@ -10,7 +10,8 @@ import type { Terminal } from './output/terminal.js';
 const SHARED_OPTIONS: Option[] = [...TARGET_OPTIONS, ...COMMON_OPTIONS];
 /** The client's errors name its options. These are the flags for them. */
 const HINTS: Partial<Record<string, string>> = {
-  AUTH_FAILED: 'Here, use REDISCLI_AUTH, --askpass or -a, and --user. Sentinels take ?sentinelPassword= in the URL.',
+  AUTH_FAILED:
+    'Here, use REDISCLI_AUTH, --askpass or -a, and --user. Sentinels take ?sentinelPassword= in the URL, or SLOTWISE_SENTINEL_PASSWORD.',
   TLS_FAILED: 'Here, use --tls, --cacert, --cert, --key and --sni.',
   UNREACHABLE_NODES: 'Here, use --map ANNOUNCED=REACHABLE. slotwise doctor shows each node.',
 };

@@ -70,6 +70,10 @@ export async function targetOf(args: Arguments, terminal: Terminal, needsAddress
   const protocol = args.oneOf('resp2', 'resp3');
   const password = args.has('askpass') ? await askPassword(terminal) : args.text('pass');
   const base = unpackUrl(given ?? {}, Boolean(password ?? env.REDISCLI_AUTH));
+  const { sentinel } = base;
+  if (sentinel && !sentinel.password && !sentinel.credentials && env.SLOTWISE_SENTINEL_PASSWORD) {
+    base.sentinel = { ...sentinel, password: env.SLOTWISE_SENTINEL_PASSWORD };
+  }
   return {
     ...base,
     ...defined({

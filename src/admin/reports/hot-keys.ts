@@ -25,6 +25,7 @@ export interface HotKeysOptions {
   replicas?: boolean | undefined;
   /** Told the method before measuring begins. */
   onStart?: ((method: HotKeysMethod) => void) | undefined;
+  /** Use this and not a view's signal, which would also cancel the command that ends the tracking. */
   signal?: AbortSignal | undefined;
 }
 
@@ -84,9 +85,7 @@ async function track(node: Node, { duration, top, by, signal }: Brief): Promise<
     const flat = fields![fields!.findIndex((field, at) => at % 2 === 0 && String(field) === name) + 1] as unknown[];
     return flat.flatMap((key, at) => (at % 2 ? [] : [{ key: key as Buffer, heat: Number(flat[at + 1]) }]));
   } finally {
-    // The view's own signal may be what ended it.
-    const tidy = node.withOptions({ signal: new AbortController().signal });
-    await Promise.allSettled([tidy.call('HOTKEYS', 'STOP'), tidy.call('HOTKEYS', 'RESET')]);
+    await Promise.allSettled([node.call('HOTKEYS', 'STOP'), node.call('HOTKEYS', 'RESET')]);
   }
 }
 

@@ -1,11 +1,12 @@
 import { formatBytes } from '../../admin/doctor/findings.js';
 import { hotKeys, type HotKeysMethod, type HotKeysReport } from '../../admin/reports/hot-keys.js';
+import { connect } from '../../index.js';
 import { type Arguments, misuse } from '../arguments.js';
 import { hanging } from '../output/layout.js';
 import type { Terminal } from '../output/terminal.js';
 import { count, shorten, word } from '../output/text.js';
 import type { Handler } from '../subcommand.js';
-import { reading } from '../target.js';
+import { targetOf } from '../target.js';
 import { reportFailures } from './reports.js';
 
 const KEY_WIDTH = 100;
@@ -42,7 +43,7 @@ function choice<T extends string>(args: Arguments, name: string, ...choices: T[]
   return text === undefined || choices.includes(text) ? text : misuse(`--${name} takes one of ${choices.join(', ')}.`);
 }
 
-export const hotkeys: Handler = (args, terminal) => {
+export const hotkeys: Handler = async (args, terminal) => {
   const options = {
     method: choice(args, 'method', 'hotkeys', 'lfu', 'monitor'),
     by: choice(args, 'by', 'cpu', 'net'),
@@ -50,10 +51,14 @@ export const hotkeys: Handler = (args, terminal) => {
     top: args.integer('top'),
     replicas: args.has('replicas'),
   };
-  return reading(args, terminal, async (redis) => {
+  // A client that Ctrl-C cancels could not end the tracking.
+  const redis = await connect(await targetOf(args, terminal));
+  try {
     const onStart = (method: HotKeysMethod): void => terminal.note(STARTS[method]);
-    const report = await hotKeys(redis, { ...options, onStart, signal: terminal.unwanted });
+    const report = await hotKeys(redis, { ...options, onStart, signal: terminal.interrupted });
     await terminal.show(args.has('json'), report, () => describe(report, terminal));
     return reportFailures(terminal, report.failures);
-  });
+  } finally {
+    redis.destroy();
+  }
 };

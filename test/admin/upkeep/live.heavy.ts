@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { type ClientOptions, credentialsFromFile } from 'slotwise';
 import { doctor, failover, planRoll, planRotatePassword } from 'slotwise/admin';
+import { slotwise, urlOf } from '../../cli/support.js';
 import { forThisTest, startTraffic } from '../support.js';
 import { callAs, expectLogins, KINDS, listOf, restarter, secretFile, serversOf } from './support.js';
 
@@ -85,8 +86,12 @@ it("rotates the sentinels' own password, and tells when it is the nodes' too", S
   const direct = { host: nodes[0].host, port: nodes[0].port, password: 'old' };
   await expect(planRotatePassword(direct, { password: 'new' })).rejects.toThrow('Sentinels watch');
   await expect(planRoll(direct, { run: 'true' })).rejects.toThrow('Sentinels watch');
-  for (const retire of [false, true, true]) {
-    await (await planRotatePassword(options, { password: 'new', sentinels: true, retire })).apply();
+  const env = { REDISCLI_AUTH: 'old', SLOTWISE_SENTINEL_PASSWORD: 'old', SLOTWISE_NEW_PASSWORD: 'new' };
+  for (const step of [[], ['--retire'], ['--retire']]) {
+    const { code, err } = await slotwise(['rotate-password', '-u', urlOf(group), '--sentinels', '-y', ...step], {
+      env,
+    });
+    expect(code, err).toBe(0);
   }
   const target = { ...options, sentinel: { ...options.sentinel, password: 'new' } };
   const run = ({ address }) => sentinels.find((node) => node.address === address).restart();
