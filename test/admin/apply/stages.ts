@@ -77,6 +77,13 @@ async function creation(): Promise<Stage> {
   return { nodes, source: nodes[0], target: nodes[3], words: () => ['apply', file, '--yes'], recover, stop };
 }
 
+/** A sentinel cuts a node's clients off when it changes its role, the test's own too. */
+function despiteCut<T>(ask: () => Promise<T>): Promise<T> {
+  return ask().catch((error) =>
+    /closed the connection|ECONNRESET/.test(error.message) ? despiteCut(ask) : Promise.reject(error),
+  );
+}
+
 /** The primary leaves, and a new server joins. Under Sentinel, one sentinel is replaced too. */
 function succession(watched: boolean) {
   return async (): Promise<Stage> => {
@@ -93,11 +100,13 @@ function succession(watched: boolean) {
     const recover = async () => {
       // An operator who is slow: the pause of a failover ends first, while the writers go on.
       await source.call('DEL', 'absent').catch(() => {});
-      if ((await primariesOf(listed)).includes(undefined) && (await listed[1].call('DBSIZE'))) {
-        await expect(source.call('DEL', 'absent')).rejects.toThrow(/NOREPLICAS|READONLY/);
+      const isSucceeded = async () =>
+        (await primariesOf(listed)).includes(undefined) && (await listed[1].call<number>('DBSIZE')) > 0;
+      if (await despiteCut(isSucceeded)) {
+        await expect(despiteCut(() => source.call('DEL', 'absent'))).rejects.toThrow(/NOREPLICAS|READONLY/);
       }
       await rerun(file);
-      expect((await primariesOf([source, ...listed])).filter(Boolean)).toHaveLength(1);
+      expect((await despiteCut(() => primariesOf([source, ...listed]))).filter(Boolean)).toHaveLength(1);
     };
     const options = watched
       ? { sentinel: { master: 'mymaster', nodes: addresses(all.slice(1, 3)) } }
