@@ -35,17 +35,25 @@ export async function nextIn(folder: string): Promise<string> {
   return join(folder, `backup-${time}-${randomBytes(3).toString('hex')}`);
 }
 
+type Dated = [folder: string, manifest: BackupManifest];
+
+/** Two backups at once can end in the same millisecond. If neither were the newer, each would delete the other. */
+function newestFirst([folderA, a]: Dated, [folderB, b]: Dated): number {
+  return Date.parse(b.createdAt) - Date.parse(a.createdAt) || (folderA < folderB ? 1 : -1);
+}
+
 /** The manifest of a folder that holds an earlier backup of this series and nothing else. Throws why not. */
-async function ownManifest(folder: string, newest: BackupManifest): Promise<BackupManifest> {
+async function ownManifest(folder: string, newest: Dated): Promise<BackupManifest> {
+  const { series } = newest[1];
   if (!(await lstat(folder)).isDirectory()) throw new Error('it is a link or a file');
   const entries = await readdir(folder, { withFileTypes: true });
   if (entries.some((entry) => !entry.isFile())) throw new Error('it holds a link or a folder');
   const manifest = await readManifest(join(folder, MANIFEST)).catch(() => undefined);
   if (manifest === undefined) throw new Error('it has no manifest that can be read');
-  if (manifest.series !== newest.series) throw new Error(`it is not a backup that --keep made of ${newest.series}`);
+  if (manifest.series !== series) throw new Error(`it is not a backup that --keep made of ${series}`);
   const own = new Set([MANIFEST, ...manifest.shards.map((_, at) => `shard-${at}.rdb`)]);
   if (entries.some(({ name }) => !own.has(name))) throw new Error('it holds a file that is no part of the backup');
-  if (manifest.createdAt > newest.createdAt) throw new Error('it is dated after the new backup');
+  if (newestFirst([folder, manifest], newest) < 0) throw new Error('it is dated after the new backup');
   return manifest;
 }
 
@@ -67,14 +75,14 @@ export async function prune(folder: string, newest: BackupManifest, keep: number
     (error: unknown): undefined =>
       void pruning.spared.push({ folder: path, reason: toError(error).message });
   const parent = dirname(folder);
-  const older: [string, BackupManifest][] = [];
+  const older: Dated[] = [];
   for (const name of (await readdir(parent).catch(spare(parent))) ?? []) {
     if (!NAME.test(name) || name === basename(folder)) continue;
     const path = join(parent, name);
-    const manifest = await ownManifest(path, newest).catch(spare(path));
+    const manifest = await ownManifest(path, [folder, newest]).catch(spare(path));
     if (manifest) older.push([path, manifest]);
   }
-  older.sort(([, a], [, b]) => Date.parse(b.createdAt) - Date.parse(a.createdAt));
+  older.sort(newestFirst);
   let kept = 1;
   for (const [path, manifest] of older) {
     if (kept >= keep) await remove(path, manifest).then(() => pruning.deleted.push(path), spare(path));

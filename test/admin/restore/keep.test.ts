@@ -10,9 +10,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { backup, planRestore } from 'slotwise/admin';
 import { startServer } from 'slotwise/testing';
+import { prune } from '../../../src/admin/backup/series.js';
 import { scratchFolder, slotwise, urlOf } from '../../cli/support.js';
 
 let server;
@@ -71,6 +72,16 @@ it('touches nothing but its own backups', async () => {
   expect(spared.map((each) => each.folder)).toEqual([0, 1, 2, 3, 4, 5, 6, 7].map(named));
   rmSync(folder, { recursive: true });
   expect([tree(parent), tree(elsewhere)]).toEqual(before);
+});
+
+it('leaves one of two backups that end in the same millisecond', async () => {
+  const parent = scratchFolder();
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const both = [await save(parent), await save(parent)].map(({ folder }) => folder).sort();
+  const manifest = JSON.parse(readFileSync(join(both[0], 'manifest.json'), 'utf8'));
+  expect((await prune(both[0], manifest, 1)).deleted).toEqual([]);
+  expect((await prune(both[1], manifest, 1)).deleted).toEqual([both[0]]);
 });
 
 it('does not count a damaged backup, and finishes a deletion that was cut short', async () => {
