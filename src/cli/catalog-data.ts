@@ -8,6 +8,7 @@ const LOAD: Option[] = [
   ['--database FROM[=TO]...', 'Take only this database, into TO'],
   ['--no-functions', 'Leave out the function libraries'],
   ['--allow-eviction', 'Let a target without room evict keys'],
+  ['--allow-missing', 'Do not fail if clients delete keys before the count'],
   ['--drop-field-expiry', 'Keep hash fields for good where they cannot expire'],
   ...PLAN,
 ];

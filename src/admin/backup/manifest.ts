@@ -84,5 +84,6 @@ export async function readManifest(path: string): Promise<BackupManifest> {
     kind === 'cluster'
       ? countSlots(slots) === SLOT_COUNT && unclaimed(slots).length === 0
       : shards.length === 1 && slots.length === 0;
-  return whole ? manifest : damaged('does not list each shard of the deployment once');
+  const files = new Set(shards.map(({ file }) => file));
+  return whole && files.size === shards.length ? manifest : damaged('does not list each shard of the deployment once');
 }

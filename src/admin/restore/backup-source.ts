@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type FileHandle, open } from 'node:fs/promises';
+import { constants, type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { SlotwiseError, toError } from '../../errors.js';
@@ -163,8 +163,10 @@ export class CheckedBackup {
     try {
       for (const shard of this.shards) {
         const path = join(this.folder, shard.file);
-        const handle = await open(path).catch((cause: NodeJS.ErrnoException) =>
-          damaged(path, cause.code === 'ENOENT' ? 'is missing' : `cannot be opened (${cause.code})`, cause),
+        // Without the flag, a named pipe would wait for a writer.
+        const handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(
+          (cause: NodeJS.ErrnoException) =>
+            damaged(path, cause.code === 'ENOENT' ? 'is missing' : `cannot be opened (${cause.code})`, cause),
         );
         files.push(new ShardFile(path, shard, handle));
       }
@@ -184,6 +186,8 @@ export class CheckedBackup {
         report({ stage: 'reading', done: (done += batch.length), total: undefined });
         for (const entry of batch) {
           counts.set(entry.database, (counts.get(entry.database) ?? 0) + 1);
+          if (isScratch(entry.key)) continue;
+          databases.add(entry.database);
           if (!file.isStray(entry.key)) continue;
           strays++;
           if (!stranded.has(nameOf(entry))) stranded.set(nameOf(entry), file.shard);
@@ -195,7 +199,6 @@ export class CheckedBackup {
         const fault = `has ${plural(found, 'key')} in database ${database}, and the manifest says ${wanted}`;
         if (found !== wanted) damaged(file.path, fault);
       }
-      for (const database of counts.keys()) databases.add(database);
     }
     for (const file of strays > 0 ? files : []) {
       for await (const batch of file.batches(signal)) {
@@ -242,6 +245,7 @@ export class CheckedBackup {
             for await (const batch of file.batches(signal)) yield batch.filter(counts);
           }
         },
+        hasChanged: () => false,
         examine: (entries) => [entries],
         read: (entries) => [entries as WholeEntry[]],
       });

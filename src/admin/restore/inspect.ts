@@ -10,7 +10,7 @@ import { describeKey, type Job } from './job.js';
 import { payloadFor } from './rdb/translate.js';
 import { fieldsOf, hasFieldExpiry, isExpiringHash, moduleTypeOf, Type, type Value } from './rdb/value.js';
 import { type Entry, hasExpired } from './source.js';
-import { recipeIfLarge } from './write.js';
+import { recipeIfNeeded } from './write.js';
 
 const EXAMPLES = 3;
 
@@ -34,7 +34,7 @@ export function valueObstacle(job: Job, entry: Entry, value: Value): string | un
     return `the hash ${describeKey(entry)} has fields that expire, which the target cannot have. ${cure}`;
   }
   let largest = value.size;
-  if (recipeIfLarge(job, value)) {
+  if (recipeIfNeeded(job, value)) {
     const cursor = value.start.fork();
     cursor.skip(value.layout!);
     largest = cursor.skipped.longest;
@@ -117,7 +117,7 @@ export async function inspect(job: Job, thorough: boolean, warnings: string[] = 
       refuseIf(valueObstacle(job, entry, value));
       if (losesFieldExpiry(job, value)) lasting++;
       const kind = value.type === Type.module ? moduleTypeOf(value) : value.type;
-      if (tried.has(kind) || recipeIfLarge(job, value)) continue;
+      if (tried.has(kind) || recipeIfNeeded(job, value)) continue;
       tried.add(kind);
       refuseIf(await trialObstacle(job, entry, value));
     }

@@ -15,6 +15,7 @@ export interface Terms {
   readonly existing: ExistingKeys;
   readonly functions: boolean;
   readonly allowEviction: boolean;
+  readonly allowMissing: boolean;
   readonly dropFieldExpiry: boolean;
 }
 

@@ -83,6 +83,16 @@ export class LiveSource implements Source {
     }
   }
 
+  /** A save resets the count of changes, and so is taken for one. */
+  async hasChanged(): Promise<boolean> {
+    const changes = (info: ServerInfo): string => [info.rdb_changes_since_last_save, info.rdb_last_save_time].join();
+    const changed = this.site.keepers.map(async ({ client, info }) => {
+      const now = await client!.info().catch(() => undefined);
+      return now !== undefined && now.run_id === info!.run_id && changes(now) !== changes(info!);
+    });
+    return (await Promise.all(changed)).includes(true);
+  }
+
   /** It asks only what this target makes necessary, to spare the source. */
   async *examine(entries: Entry[], target: Site): AsyncGenerator<Entry[]> {
     const { site, sampledTypes } = this;

@@ -8,31 +8,33 @@ import { surveyReachable } from '../survey/survey.js';
 import { firstObstacle, stopIfAborted, waitUntilClear } from '../waiting.js';
 import { inspect, roomObstacle, valueObstacle } from './inspect.js';
 import { describeKey, type Job } from './job.js';
-import { type JournalEntry, upsetBetween, witnessOf } from './journal.js';
+import { type Upset, upsetBetween, type Witness, witnessOf } from './journal.js';
 import { librariesToLoad, loadLibraries } from './libraries.js';
 import type { RestoreResult } from './options.js';
 import { type Entry, hasExpired, type WholeEntry } from './source.js';
-import { type Outcome, recipeIfLarge, writeInPieces, writeWhole } from './write.js';
+import { type Outcome, recipeIfNeeded, writeInPieces, writeWhole } from './write.js';
 
 function fail(message: string, cause?: unknown): never {
   throw new AdminError('RESTORE_FAILED', message, { cause });
 }
 
-/**
- * Where this run starts. Keys that an earlier run has dealt with are not touched again, since clients may have changed
- * or deleted them, unless the target may have lost some.
- */
-export async function startOf({
-  earlier,
-  target,
-  terms,
-}: Job): Promise<{ entry: JournalEntry; upset?: string | undefined }> {
+/** Where this run starts. */
+interface Start {
+  /** Keys that an earlier run has dealt with. They are not replaced again, since clients may have changed them. */
+  done: number;
+  /** Whether those of them that the target lacks are loaded again. If not, clients have deleted them. */
+  refill: boolean;
+  /** Since the earlier run began. */
+  upset: Upset | undefined;
+  witness: Witness;
+}
+
+export async function startOf({ earlier, target, terms }: Job): Promise<Start> {
   const witness = await witnessOf(target.keepers);
   const upset = earlier && upsetBetween(earlier.witness, witness, terms.allowEviction);
-  return {
-    entry: { version: 1, existing: terms.existing, done: earlier && !upset ? earlier.done : 0, witness },
-    upset,
-  };
+  const done = earlier && !upset?.reverts ? earlier.done : 0;
+  const asked = earlier?.lacking === true && terms.existing === 'skip' && !terms.allowMissing;
+  return { done, refill: done > 0 && (upset !== undefined || asked), upset, witness };
 }
 
 /** Stops before a primary would evict keys, which may be other clients' writes. */
@@ -51,7 +53,7 @@ async function keepRoom({ target, terms }: Job, entries: readonly WholeEntry[]):
   if (obstacle) fail(`It stopped before keys were evicted: ${obstacle}.`);
 }
 
-async function writeGroup(job: Job, entries: WholeEntry[], result: RestoreResult): Promise<void> {
+async function writeGroup(job: Job, entries: WholeEntry[], replace: boolean, result: RestoreResult): Promise<void> {
   const now = job.target.now();
   const alive = entries.filter((entry) => !hasExpired(entry, now));
   result.expired += entries.length - alive.length;
@@ -68,39 +70,42 @@ async function writeGroup(job: Job, entries: WholeEntry[], result: RestoreResult
         fail(`The key ${describeKey(entry)} was not written: ${toError(cause).message}`, cause);
       },
     );
-  const small = alive.filter(({ value }) => !recipeIfLarge(job, value));
-  const writes = small.map((entry) => note(entry, writeWhole(job, entry, now)));
+  const recipes = alive.map(({ value }) => recipeIfNeeded(job, value));
+  const small = alive.filter((_, at) => !recipes[at]);
+  const writes = small.map((entry) => note(entry, writeWhole(job, entry, replace, now)));
   // Nothing is left in flight behind an error.
   await Promise.allSettled(writes);
   await Promise.all(writes);
-  for (const entry of alive) {
-    const recipe = recipeIfLarge(job, entry.value);
-    if (recipe) await note(entry, writeInPieces(job, entry, recipe));
+  for (const [at, entry] of alive.entries()) {
+    if (recipes[at]) await note(entry, writeInPieces(job, entry, replace, recipes[at]));
   }
 }
 
-async function writeKeys(job: Job, start: JournalEntry, total: number, result: RestoreResult): Promise<void> {
+async function writeKeys(job: Job, start: Start, total: number, result: RestoreResult): Promise<void> {
   const { source, terms, journal, watch } = job;
+  const { witness } = start;
   const mayHaveMany = terms.existing === 'skip' || (terms.existing === 'refuse' && job.earlier !== undefined);
-  let passed = 0;
-  for await (const batch of job.batches()) {
-    let due = batch.slice(Math.max(0, start.done - passed));
-    if (mayHaveMany) {
-      const [present, absent] = await job.sift(due);
-      result.skipped += present.length;
-      due = absent;
-    }
-    let done = passed + batch.length - due.length;
+  const write = async (entries: Entry[], end: number, isRefill: boolean): Promise<void> => {
+    const [present, due] = isRefill || mayHaveMany ? await job.sift(entries) : [[], entries];
+    result.skipped += present.length;
+    let done = end - due.length;
     for await (const group of source.read(due)) {
       stopIfAborted(watch.signal);
-      await writeGroup(job, group, result);
+      await writeGroup(job, group, terms.existing === 'replace' && !isRefill, result);
       done += group.length;
       // Also where the order is not fixed, in case the journal was flushed or lost in a failover.
-      if (done > start.done) await journal.write({ ...start, done: source.isFixed ? done : 0 });
+      await journal.update(isRefill ? {} : { done: source.isFixed ? done : 0, witness, lacking: undefined });
       watch.report({ stage: 'loading', done, total });
     }
+  };
+  let passed = 0;
+  for await (const batch of job.batches()) {
+    const old = batch.slice(0, Math.max(0, start.done - passed));
+    if (start.refill && old.length > 0) await write(old, passed + old.length, true);
     passed += batch.length;
+    if (old.length < batch.length) await write(batch.slice(old.length), passed, false);
   }
+  await journal.update({ witness, lacking: undefined });
 }
 
 async function untilReplicated({ target, watch }: Job): Promise<void> {
@@ -126,8 +131,9 @@ async function countKeys(job: Job, total: number, result: RestoreResult): Promis
     const [present, absent] = await job.sift(batch);
     const now = target.now();
     result.found += present.filter((entry) => !hasExpired(entry, now)).length;
-    for await (const group of source.read(absent)) {
-      const missing = group.filter((entry) => !hasExpired(entry, target.now()));
+    for await (const group of absent.length > 0 ? source.read(absent) : []) {
+      const latest = await target.latestTime();
+      const missing = group.filter((entry) => !hasExpired(entry, latest));
       result.missing += missing.length;
       example ??= missing[0] && describeKey(missing[0]);
     }
@@ -138,25 +144,34 @@ async function countKeys(job: Job, total: number, result: RestoreResult): Promis
 
 /** `total` is the number of keys that the plan found. */
 export async function load(job: Job, total: number): Promise<RestoreResult> {
-  const { terms, journal } = job;
+  const { source, terms, journal } = job;
   const result = { written: 0, skipped: 0, expired: 0, found: 0, missing: 0 };
   // The plan may have waited long for its answer.
   await inspect(job, false);
   await loadLibraries(await librariesToLoad(job));
   if (total === 0 && job.earlier === undefined) return result;
 
-  const { entry: start } = await startOf(job);
-  await journal.write(start);
+  const start = await startOf(job);
+  const { done, witness } = start;
+  // Until a refill is over, the journal keeps the reason for it.
+  await journal.takeOver(start.refill ? job.earlier! : { version: 1, existing: terms.existing, done, witness });
+  if (terms.existing === 'replace') await journal.forgetOthers();
   await writeKeys(job, start, total, result);
   await untilReplicated(job);
   const example = await countKeys(job, total, result);
   const primaries = primariesOf((await surveyReachable(job.target.dialer)).members).filter(({ info }) => info);
-  const upset = upsetBetween(start.witness, await witnessOf(primaries), terms.allowEviction);
-  // The journal stays, so the next run sees the upset too, and goes through all keys again.
-  if (upset && example !== undefined) {
-    fail(`The target lacks ${plural(result.missing, 'key')} of the source, such as ${example}, and ${upset}.`);
+  const upset = upsetBetween(witness, await witnessOf(primaries), terms.allowEviction);
+  const lack = `The target lacks ${plural(result.missing, 'key')} of the source, such as ${example}`;
+  // The journal stays, so the next run sees the upset too.
+  if (upset && result.missing > 0) fail(`${lack}, and ${upset.cause}.`);
+  if (upset?.reverts && terms.existing === 'replace')
+    fail(`Some keys may have their old values again, as ${upset.cause}.`);
+  const mayEvict = terms.allowEviction && primaries.some(({ info }) => evicts(info!));
+  if (result.missing > 0 && !terms.allowMissing && !mayEvict && !(await source.hasChanged())) {
+    await journal.update({ lacking: true });
+    const cure = 'Run it with --skip-existing to load them again, or with --allow-missing if that is as it should be';
+    fail(`${lack}. Clients may have deleted them. ${cure}.`);
   }
-  if (upset && terms.existing === 'replace') fail(`Some keys may have their old values again, as ${upset}.`);
   await journal.remove();
   return result;
 }

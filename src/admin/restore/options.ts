@@ -35,6 +35,8 @@ export interface RestoreOptions extends RestoreRunOptions {
   functions?: boolean | undefined;
   /** Lets a target without room evict keys, its own or the new ones. */
   allowEviction?: boolean | undefined;
+  /** Succeeds although the target lacks keys in the end, as when its clients delete some. */
+  allowMissing?: boolean | undefined;
   /** On a target whose hash fields cannot expire, keeps such fields for good instead of refusing. */
   dropFieldExpiry?: boolean | undefined;
 }
@@ -60,7 +62,7 @@ export interface RestoreResult {
   expired: number;
   /** The source's keys that the target had in the end. */
   found: number;
-  /** Those that it lacked: clients have deleted them, or made them in a running source, or eviction was allowed. */
+  /** Those that it lacked. Above 0 only with `allowMissing` or `allowEviction`, or if the source took writes. */
   missing: number;
 }
 
@@ -88,6 +90,7 @@ export const RESTORE_OPTIONS = {
   databases: satisfying<Record<number, number>>(isDatabaseMap, 'a table of database numbers, such as { 3: 0 }'),
   functions: flag,
   allowEviction: flag,
+  allowMissing: flag,
   dropFieldExpiry: flag,
 };
 

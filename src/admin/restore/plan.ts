@@ -55,10 +55,19 @@ async function describeJournal(job: Job): Promise<string[]> {
     return [`${fact}. If this is cut short, run it again with --skip-existing or --replace.`];
   }
   if (job.earlier === undefined) return [];
-  const { entry, upset } = await startOf(job);
-  const again = job.terms.existing === 'replace' ? 'Every key is replaced again' : 'Keys that exist are kept';
-  const how = entry.done > 0 ? `This one goes on after its ${plural(entry.done, 'key')}` : again;
-  return [`An earlier run did not finish${upset ? `, and ${upset} since it began` : ''}. ${how}.`];
+  const { done, refill, upset } = await startOf(job);
+  const replaces = job.terms.existing === 'replace';
+  const fact = `An earlier run did not finish${upset ? `, and ${upset.cause} since it began` : ''}`;
+  if (done === 0) {
+    return [
+      `${fact}. ${replaces ? 'Every key is replaced again, with what clients wrote to it' : 'Keys that exist are kept'}.`,
+    ];
+  }
+  const fate = refill ? 'are loaded again only if they are missing' : 'stay as they are now';
+  return [
+    `${fact}. This one goes on after its ${plural(done, 'key')}, which ${fate}. To start afresh, delete the key ${job.journal.key.toString()}.`,
+    ...(replaces ? ['The keys that it had under way are replaced again, with what clients wrote to them.'] : []),
+  ];
 }
 
 async function plan(
@@ -67,14 +76,15 @@ async function plan(
   choice: DatabaseChoice,
   options: Checked<typeof RESTORE_OPTIONS>,
 ): Promise<RestorePlan> {
-  const { existing = 'refuse', functions = true, allowEviction = false, dropFieldExpiry = false } = options;
+  const { existing = 'refuse', functions = true } = options;
+  const { allowEviction = false, allowMissing = false, dropFieldExpiry = false } = options;
   const warnings: string[] = [];
   const steps: RestoreStep[] = [];
   const planning = watchOf(options);
   const { terms, total } = await open(planning, (source, vet) =>
     Site.use(settings, 'target', planning, async (target) => {
       const databases = mapDatabases(source.databases, choice, warnings);
-      const terms = { databases, existing, functions, allowEviction, dropFieldExpiry };
+      const terms = { databases, existing, functions, allowEviction, allowMissing, dropFieldExpiry };
       warnings.push(...source.warnings, ...(vet?.(target, terms) ?? []));
       await checkDatabases(databases, target);
       const job = await Job.start(source, target, terms, planning, JSON.stringify(choice));

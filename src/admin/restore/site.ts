@@ -100,6 +100,12 @@ export class Site {
     return Date.now() + this.clockLead;
   }
 
+  /** No earlier than the clock of any primary that answers. Unlike `now`, it is not behind by a reply's delay. */
+  async latestTime(): Promise<number> {
+    const infos = await Promise.all(this.keepers.map(({ client }) => client!.info('server').catch(() => undefined)));
+    return Math.max(this.now(), ...infos.map((info) => Number(info?.server_time_usec) / 1000 || 0));
+  }
+
   /** Those that held keys when the site was opened. */
   get databases(): number[] {
     return [...new Set(this.keepers.flatMap(({ info }) => databasesIn(info!)))].sort((a, b) => a - b);

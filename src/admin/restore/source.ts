@@ -30,6 +30,8 @@ export interface Source {
   readonly libraries: Libraries;
   readonly warnings: readonly string[];
   batches(databases: readonly number[]): AsyncIterable<Entry[]>;
+  /** Whether it is known to have taken writes since it was opened. */
+  hasChanged(): Promise<boolean> | boolean;
   /** Adds the weights and values that a plan for this target has to see. */
   examine(entries: Entry[], target: Site): AsyncIterable<Entry[]> | Iterable<Entry[]>;
   /** Adds every value, in groups that fit in memory. Keys that have gone are left out. */

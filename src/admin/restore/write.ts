@@ -1,10 +1,9 @@
 // How one key gets into the target.
-import { keySlot } from '../../index.js';
 import { ignoring } from '../errors.js';
 import { stopIfAborted } from '../waiting.js';
 import type { Job } from './job.js';
 import { SCRATCH_LIFETIME_MS } from './journal.js';
-import { type Piece, type Recipe, recipeFor, type Word } from './rdb/pieces.js';
+import { isPortable, type Piece, type Recipe, recipeFor, type Word } from './rdb/pieces.js';
 import { payloadFor } from './rdb/translate.js';
 import { isExpiringHash, type Value } from './rdb/value.js';
 import { BATCH_BYTES, type WholeEntry } from './source.js';
@@ -15,13 +14,13 @@ const [ROUND_BYTES, ROUND_PIECES] = [256 * 1024, 2000];
 const VARIADIC = new Set(['RPUSH', 'SADD', 'ZADD', 'HSET']);
 
 /** Undefined for a value that goes in one RESTORE. */
-export function recipeIfLarge({ bulkLimit }: Job, value: Value): Recipe | undefined {
-  return value.size > Math.min(BATCH_BYTES, bulkLimit / 2) ? recipeFor(value) : undefined;
+export function recipeIfNeeded({ bulkLimit }: Job, value: Value): Recipe | undefined {
+  return value.size > Math.min(BATCH_BYTES, bulkLimit / 2) || !isPortable(value) ? recipeFor(value) : undefined;
 }
 
-export async function writeWhole(job: Job, entry: WholeEntry, now: number): Promise<Outcome> {
+export async function writeWhole(job: Job, entry: WholeEntry, replace: boolean, now: number): Promise<Outcome> {
   const { key, value, expiresAt = 0 } = entry;
-  const flags = job.terms.existing === 'replace' ? ['ABSTTL', 'REPLACE'] : ['ABSTTL'];
+  const flags = replace ? ['ABSTTL', 'REPLACE'] : ['ABSTTL'];
   const payload = payloadFor(value, job.target.format, now);
   const restoring = job.clientFor(entry).call('RESTORE', key, expiresAt, payload, ...flags);
   return (await restoring.catch(ignoring(/^BUSYKEY/))) ? 'written' : 'skipped';
@@ -44,23 +43,19 @@ function* rounds(pieces: Iterable<Piece>): Generator<{ commands: [string, Word[]
   yield round;
 }
 
-/** The same in every run, so that a run deletes what a killed one had begun. */
-function scratchKeyFor({ journal }: Job, key: Buffer): Buffer {
-  const slot = keySlot(key);
-  let tag = 0;
-  while (keySlot(String(tag)) !== slot) tag++;
-  return Buffer.from(`{${tag}}${journal.key.toString()}`);
-}
-
 /** Builds the value under another name in the same slot and renames it, so that no client sees a part of it. */
-export async function writeInPieces(job: Job, entry: WholeEntry, { measure, pieces }: Recipe): Promise<Outcome> {
-  const { target, terms, watch } = job;
+export async function writeInPieces(
+  job: Job,
+  entry: WholeEntry,
+  replace: boolean,
+  { measure, pieces }: Recipe,
+): Promise<Outcome> {
+  const { target, terms, journal, watch } = job;
   const { key, value, expiresAt } = entry;
   const client = job.clientFor(entry).withOptions({ idempotent: false });
-  const scratch = scratchKeyFor(job, key);
-  await client.unlink(scratch);
+  if (!replace && (await client.exists(key))) return 'skipped';
+  const scratch = await journal.reserveScratch(terms.databases.get(entry.database)!, key);
   try {
-    if (terms.existing !== 'replace' && (await client.exists(key))) return 'skipped';
     let expected = 0;
     for (const { commands, adds } of rounds(pieces(value, target.format, target.now()))) {
       stopIfAborted(watch.signal);
@@ -68,6 +63,7 @@ export async function writeInPieces(job: Job, entry: WholeEntry, { measure, piec
       await Promise.all([...sent, client.pexpire(scratch, SCRATCH_LIFETIME_MS)]);
       expected += adds;
     }
+    await journal.checkOwner();
     // A failover or an eviction may have taken the first pieces.
     const length = Number(await client.call(measure, scratch));
     if (isExpiringHash(value) ? length < expected : length !== expected) {
@@ -77,8 +73,10 @@ export async function writeInPieces(job: Job, entry: WholeEntry, { measure, piec
     const batch = client.multi();
     const timed =
       expiresAt === undefined ? batch.call('PERSIST', scratch) : batch.call('PEXPIREAT', scratch, expiresAt);
-    const rename = terms.existing === 'replace' ? 'RENAME' : 'RENAMENX';
-    const [, renamed] = await timed.call(rename, scratch, key).unlink(scratch).exec();
+    const [, renamed] = await timed
+      .call(replace ? 'RENAME' : 'RENAMENX', scratch, key)
+      .unlink(scratch)
+      .exec();
     return renamed === 0n ? 'skipped' : 'written';
   } finally {
     // It expires anyway, and the first error is the one to tell.

@@ -61,6 +61,7 @@ function loading(
       databases: databasesOf(args),
       functions: !args.has('no-functions'),
       allowEviction: args.has('allow-eviction'),
+      allowMissing: args.has('allow-missing'),
       dropFieldExpiry: args.has('drop-field-expiry'),
       timeout: args.duration('wait'),
       signal: terminal.interrupted,
@@ -71,8 +72,8 @@ function loading(
       async apply(patience) {
         const result = await plan.apply({ ...patience, onProgress });
         const cause = options.allowEviction
-          ? `It has evicted them, or ${whyMissing}`
-          : `Since it lost none, ${whyMissing}`;
+          ? `It may have evicted them, or ${whyMissing}`
+          : `Most likely ${whyMissing}`;
         if (result.missing > 0)
           terminal.note(`Warning: The target lacks ${count(result.missing)} of the source's keys. ${cause}.`);
         return result;
@@ -85,13 +86,17 @@ function loading(
 /** Nothing of the target's login or TLS reaches the source. */
 function sourceOf(args: Arguments, { streams }: Terminal): Promise<ClientOptions> {
   if (!args.text('from')) misuse('Name the source with --from URL.');
+  if (args.has('from-cert') !== args.has('from-key')) misuse('--from-cert and --from-key go together.');
   const unprefixed = (text: string): string => text.replace(/^--from(?![\w-])/, '--url').replace('--from-', '--');
   const words = SOURCE_OPTIONS.flatMap(([syntax]) => {
     const [flag, takesValue] = syntax.split(' ') as [string, string?];
     return args.all(flag.slice(2)).map((value) => unprefixed(flag) + (takesValue ? `=${value}` : ''));
   });
   const options = SOURCE_OPTIONS.map(([syntax, meaning]): Option => [unprefixed(syntax), meaning]);
-  const env = { REDISCLI_AUTH: streams.env.SLOTWISE_FROM_AUTH };
+  const env = {
+    REDISCLI_AUTH: streams.env.SLOTWISE_FROM_AUTH,
+    SLOTWISE_SENTINEL_PASSWORD: streams.env.SLOTWISE_FROM_SENTINEL_PASSWORD,
+  };
   const { stdin, stdout, stderr } = streams;
   return targetOf(new Arguments(words, options), new Terminal({ stdin, stdout, stderr, env }));
 }

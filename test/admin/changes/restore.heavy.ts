@@ -6,7 +6,7 @@ import { findServer, startCluster, startSentinel, startServer } from 'slotwise/t
 import { scratchFolder, slotwise, spawnProgram, urlOf } from '../../cli/support.js';
 import { createCertificates } from '../../support/certificates.js';
 import { serverIs } from '../../support/deployments.js';
-import { contents, fill, fillFields, fillLarge, noise, range } from '../restore/data.js';
+import { contents, fill, fillBoundaries, fillFields, fillLarge, noise, range } from '../restore/data.js';
 import { clientFor, forThisTest, setForThisTest, startTraffic } from '../support.js';
 
 const KEYS = range(20_000).map((at) => `key:${at}`);
@@ -177,6 +177,21 @@ describe.each(servers)('restore and copy: between servers, from %s', { timeout: 
     await fillFields(large, expires, 200_000);
     return { server, expires, read: () => Promise.all([redis, large].map(contents)), redis };
   }
+
+  it.each(servers)('items at the boundaries of a listpack, to %s', async (to) => {
+    const ends = await Promise.all([from, to].map((binary) => forThisTest(startServer({ binary }))));
+    const [origin, target] = ends.map(({ options }) => options);
+    const [source, redis] = [await clientFor(origin), await clientFor(target)];
+    await fillBoundaries(source);
+    const folder = scratchFolder();
+    await backup(origin, folder);
+    const expected = await contents(source);
+    for (const plan of [await planRestore(target, folder), await planCopy(target, origin)]) {
+      await plan.apply();
+      expect(await contents(redis)).toEqual(expected);
+      await redis.flushall();
+    }
+  });
 
   it.each(servers)('to %s', async (to) => {
     const source = await filled(from);

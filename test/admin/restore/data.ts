@@ -63,6 +63,23 @@ export async function fill(redis) {
   await redis.functionLoad(LIBRARY, { replace: true });
 }
 
+/** Packed values with an item of a length at which servers differ in how they write a listpack, or next to one. */
+export async function fillBoundaries(redis) {
+  for (const type of ['hash', 'zset', 'set']) {
+    // Redis 7.0 packs no sets.
+    await redis.call('CONFIG', 'SET', `${type}-max-listpack-value`, 3_000_000).catch(() => {});
+  }
+  await redis.call('CONFIG', 'SET', 'list-max-listpack-size', -5);
+  for (const length of [125, 126, 16_377, 16_378, 16_379, 2_097_146]) {
+    const item = Buffer.alloc(length, 'x');
+    await redis.call('RPUSH', `list:${length}`, 'before', item, 'after');
+    await redis.call('SADD', `set:${length}`, 'before', item, 'after');
+    await redis.call('HSET', `hash:${length}`, 'long', item, 'after', 1);
+    await redis.call('ZADD', `sorted:${length}`, 0.1, item, 'inf', 'after');
+    await redis.call('XADD', `stream:${length}`, '1-1', 'long', item, 'after', 1);
+  }
+}
+
 /** A packed and an unpacked hash. Without `expire`, they are as a server that has no such thing would hold them. */
 export async function fillFields(redis, expire: boolean, size = 100) {
   for (const [key, content] of Object.entries({ 'fields:packed': 7, 'fields:table': noise('field', size) })) {

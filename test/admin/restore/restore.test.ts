@@ -1,70 +1,31 @@
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { connect } from 'slotwise';
-import { backup, planCopy, planRestore } from 'slotwise/admin';
-import { startServer } from 'slotwise/testing';
-import { scratchFolder, slotwise, urlOf } from '../../cli/support.js';
-import { onEveryTopology, serverIs } from '../../support/deployments.js';
-import { clientFor, setForThisTest } from '../support.js';
-import { contents, fill, fillFields, fillLarge, LATER, LIBRARY, noise, range } from './data.js';
-
-const FIELDS_EXPIRE = serverIs({ redis: '7.4', valkey: '9' });
-const SAMPLES = 'test/samples';
-
-let origin, source, home;
-beforeAll(async () => {
-  origin = await startServer();
-  source = await connect(origin.options, { timeout: '30s' });
-  home = mkdtempSync(join(tmpdir(), 'slotwise-restore-'));
-});
-afterAll(async () => {
-  source?.destroy();
-  await origin?.stop();
-  rmSync(home, { recursive: true, force: true });
-});
-beforeEach(() => Promise.all([source.flushall(), source.functionFlush()]));
-
-async function saved(deployment = origin) {
-  const folder = mkdtempSync(join(home, 'backup-'));
-  await backup(deployment.options, folder);
-  return folder;
-}
-
-const numbered = (count, value) => Object.fromEntries(range(count).map((at) => [`key:${at}`, value]));
-
-/** The two ways to load what the source holds now. */
-const WAYS = {
-  async restore() {
-    const folder = await saved();
-    return { words: ['restore', folder], plan: (target, options?) => planRestore(target, folder, options) };
-  },
-  async copy() {
-    const plan = (target, options?) => planCopy(target, origin.options, options);
-    return { words: ['copy', '--from', urlOf(origin)], plan };
-  },
-};
-
-/** Applies a plan, and stops it after its first batch. */
-async function cutShort(plan) {
-  const stop = new AbortController();
-  const onProgress = ({ stage }) => stage === 'loading' && stop.abort();
-  await expect(plan.apply({ signal: stop.signal, onProgress })).rejects.toMatchObject({ name: 'AbortError' });
-}
+import { describe, expect, it } from 'vitest';
+import { planCopy, planRestore } from 'slotwise/admin';
+import { scratchFolder, slotwise } from '../../cli/support.js';
+import { onEveryTopology } from '../../support/deployments.js';
+import { clientFor } from '../support.js';
+import { contents, fill, fillFields, LATER, LIBRARY } from './data.js';
+import {
+  cutShort,
+  FIELDS_EXPIRE,
+  numbered,
+  origin,
+  PATIENT,
+  SAMPLES,
+  saved,
+  source,
+  toolsFor,
+  WAYS,
+} from './support.js';
 
 onEveryTopology(
   'loading',
   (context) => {
     const { topology } = context;
-    const run = (words, ...flags) => slotwise([...words, '-u', urlOf(context.deployment), ...flags]);
-    const setEverywhere = async (name, value) => {
-      for (const node of context.deployment.nodes) await setForThisTest(node, name, value);
-    };
-    // For what does not depend on the target's shape.
-    const once = topology === 'standalone' ? it : () => {};
-    beforeEach(() => context.redis.functionFlush());
+    const { run, once } = toolsFor(context);
 
     describe.each(Object.keys(WAYS))('%s', (way) => {
       it('carries every kind of value, expiry and functions', async () => {
@@ -126,69 +87,50 @@ onEveryTopology(
         expect([await context.redis.get('k'), await third.get('k')]).toEqual(['zero', 'three']);
       });
 
-      it.runIf(topology === (way === 'copy' ? 'standalone' : 'cluster'))(
-        'builds a huge value from pieces',
-        async () => {
-          await fillLarge(source, 300, 2000);
-          await fillFields(source, FIELDS_EXPIRE, 200_000);
-          await source.call('RPUSH', 'large:list', noise('item', 20_000));
-          await setEverywhere('proto-max-bulk-len', '1mb');
-          await context.redis.set('large:list', 'own');
-          const { plan } = await WAYS[way]();
-          const load = async (existing) => (await plan(context.deployment.options, { existing })).apply();
-          expect(await load('skip')).toMatchObject({ written: 8, skipped: 1 });
-          expect(await load('replace')).toMatchObject({ written: 9, found: 9 });
-          expect(await contents(context.redis)).toEqual(await contents(source));
-
-          await source.set('too long', noise('x', 1_100_000));
-          const { words } = await WAYS[way]();
-          expect((await run(words, '--yes', '--replace')).err).toMatch(/"too long" needs 1.0 MiB.*proto-max-bulk-len/);
-        },
-      );
-
-      once('goes on after it was cut short, and keeps what clients wrote meanwhile', async () => {
+      once('fails if a key is missing in the end, unless that is allowed', async () => {
         const { redis, deployment } = context;
-        await source.mset(numbered(2500, 1));
+        await source.mset({ a: 1, b: 1 });
         const { words, plan } = await WAYS[way]();
-        await cutShort(await plan(deployment.options));
-        const [key] = await redis.keys('key:*');
-        await redis.incr(key);
-        expect((await run(words, '--yes')).out).toMatch(/An earlier run did not finish.*Done: 1,500 written/s);
-        expect([await redis.get(key), await redis.dbsize()]).toEqual(['2', 2500]);
+        const onProgress = ({ stage }) => stage === 'loading' && redis.del('a');
+        // A target that never evicts has no excuse.
+        for (const options of [{}, { existing: 'skip', allowEviction: true }]) {
+          await expect((await plan(deployment.options, options)).apply({ onProgress })).rejects.toThrow(
+            /lacks 1 key of the source, such as "a".*--skip-existing.*--allow-missing/,
+          );
+        }
+        expect(await run(words, '--yes', '--skip-existing')).toMatchObject({ code: 0, err: '' });
+        expect(await redis.dbsize()).toBe(2);
+        const lenient = await plan(deployment.options, { existing: 'replace', allowMissing: true });
+        expect(await lenient.apply({ onProgress })).toMatchObject({ found: 1, missing: 1 });
       });
+    });
 
-      once('refuses a target without room, and evicts only if allowed to', async () => {
-        const { redis, deployment } = context;
-        await source.mset(numbered(300, noise('value', 20_000)));
-        await redis.set('own', 1);
-        const { words, plan } = await WAYS[way]();
-        const early = await plan(deployment.options);
-        await setEverywhere('maxmemory', (await redis.info()).used_memory + 3_000_000);
-        expect((await run(words, '--yes', '--allow-eviction')).err).toMatch(
-          /Nothing was changed.*Raise its maxmemory\./,
-        );
-        await setEverywhere('maxmemory-policy', 'allkeys-random');
-        expect((await run(words, '--yes')).err).toMatch(/Nothing was changed.*need about 5.\d MiB.*--allow-eviction/);
-        await expect(early.apply()).rejects.toThrow(/stopped before keys were evicted/);
-        expect(await redis.get('own')).toBe('1');
-        expect(await run(words, '--yes', '--allow-eviction')).toMatchObject({
-          code: 0,
-          err: expect.stringMatching(/lacks \d+/),
-        });
-      });
+    once('does not go on where it was, once another backup has replaced its keys', async () => {
+      const { redis, deployment } = context;
+      const options = { existing: 'replace' };
+      await source.set('k', 'monday');
+      const monday = await WAYS.restore();
+      await source.set('k', 'friday');
+      const friday = await WAYS.restore();
+      await cutShort(await monday.plan(deployment.options, options));
+      for (const { plan } of [friday, monday]) await (await plan(deployment.options, options)).apply();
+      expect([await redis.get('k'), await redis.dbsize()]).toEqual(['monday', 1]);
+    });
 
-      once('fails if keys are missing in the end, and brings them in the next run', async () => {
-        await source.mset(numbered(2500, 1));
-        const { plan } = await WAYS[way]();
-        const { options, node } = context.deployment;
-        let flushing;
-        const onProgress = ({ stage }) => stage === 'loading' && (flushing ??= context.redis.flushall());
-        await expect((await plan(options)).apply({ onProgress })).rejects.toMatchObject({
-          code: 'RESTORE_FAILED',
-          message: expect.stringMatching(new RegExp(`lacks \\d+ keys.*${node.address} was flushed`)),
-        });
-        expect(await (await plan(options)).apply()).toMatchObject({ found: 2500, missing: 0 });
-      });
+    once('shows no password of either end when it fails', async () => {
+      const { address } = origin.node;
+      for (const from of [
+        `redis://nobody:hunter2@${address}`,
+        `redis://:hunter2@${address}/x`,
+        `redis://:hun/hunter2@${address}`,
+        `nonsense://:hunter2@${address}`,
+        `redis+sentinel://${address}/none?sentinelPassword=hunter2`,
+      ]) {
+        const to = `redis://nobody:hunter2@${context.deployment.node.address}`;
+        const { code, out, err } = await slotwise(['copy', '--from', from, '-u', to, '--yes']);
+        expect(code).not.toBe(0);
+        expect(out + err).not.toContain('hunter2');
+      }
     });
 
     it('restores backups made by version 0.1.0', async () => {
@@ -223,30 +165,16 @@ onEveryTopology(
       });
     }
 
-    once('does not replace again, or bring back, what an earlier run had restored', async () => {
-      const { redis, deployment } = context;
-      await source.mset(numbered(2500, 1));
-      await redis.mset(numbered(2500, 'old'));
-      const { words, plan } = await WAYS.restore();
-      await cutShort(await plan(deployment.options, { existing: 'replace' }));
-      const keys = Object.keys(numbered(2500, 1));
-      const values = await redis.mget(keys);
-      const [changed, deleted] = keys.filter((_, at) => values[at] === '1');
-      await Promise.all([redis.incr(changed), redis.del(deleted)]);
-      expect((await run(words, '--yes')).err).toMatch(/already has/);
-      expect(await run(words, '--yes', '--replace')).toMatchObject({
-        code: 0,
-        err: expect.stringMatching(/lacks 1 of/),
-      });
-      expect(await redis.mget(keys)).toEqual(keys.map((key) => (key === changed ? '2' : key === deleted ? null : '1')));
-    });
-
     once('reads a journal of version 1', async () => {
       const { redis, deployment } = context;
       await source.mset(numbered(2, 1));
       const { words, plan } = await WAYS.restore();
       await cutShort(await plan(deployment.options));
       const [journal] = await redis.keys('slotwise:loading:*');
+      for (const edited of ['{"version":1,"existing":"refuse","done":1}', 'null']) {
+        await redis.set(journal, edited);
+        expect((await run(words, '--yes')).err).toMatch(/already has 2 keys/);
+      }
       await redis.set(journal, readFileSync(`${SAMPLES}/journal-1.json`));
       expect((await run(words, '--yes')).out).toMatch(/did not finish, and 127.0.0.1:17202 has restarted.*2 skipped/s);
       expect(await redis.exists(journal)).toBe(0);
@@ -314,6 +242,14 @@ onEveryTopology(
         [(folder) => rmSync(join(folder, 'manifest.json')), /does not exist/],
         [edit('manifest.json', (bytes) => bytes.subarray(0, 99)), /is not JSON/],
         [editManifest((manifest) => (manifest.version = 2)), /cannot read/],
+        [
+          editManifest(({ shards: [first, second] }) => Object.assign(second, first, { slots: second.slots })),
+          /does not list each shard/,
+        ],
+        [
+          (folder) => (rmSync(join(folder, 'shard-1.rdb')), execFileSync('mkfifo', [join(folder, 'shard-1.rdb')])),
+          /is not a file/,
+        ],
         [editManifest(({ shards }) => shards.pop()), /does not list each shard/],
         [editManifest(({ shards }) => (shards[0].file = '../shard-0.rdb')), /invalid field/],
         [
@@ -337,66 +273,6 @@ onEveryTopology(
       await expect(plan.apply()).rejects.toMatchObject({ code: 'BACKUP_DAMAGED' });
       expect(await context.redis.dbsize()).toBe(0);
     });
-
-    once('copies a database at a rate, with a login for each end and few rights', async () => {
-      const { node } = context.deployment;
-      await (await clientFor({ ...origin.options, database: 2 })).mset({ ...numbered(40, 'x'), other: 1 });
-      await origin.node.call(
-        'ACL',
-        'SETUSER',
-        'reader',
-        'on',
-        '>from',
-        '~key:*',
-        '+@read',
-        '+@connection',
-        '+@transaction',
-        '+info',
-        '-memory',
-      );
-      await node.call(
-        'ACL',
-        'SETUSER',
-        'writer',
-        'on',
-        '>to',
-        '~key:*',
-        '+@connection',
-        '+restore',
-        '+exists',
-        '+info',
-      );
-      const words = [
-        'copy',
-        '--from',
-        `${urlOf(origin)}/2`,
-        '--from-user',
-        'reader',
-        '--pattern',
-        'key:*',
-        '--rate',
-        '200',
-      ];
-      const started = performance.now();
-      const env = { SLOTWISE_FROM_AUTH: 'from', REDISCLI_AUTH: 'to' };
-      const { out, err } = await slotwise([...words, '-u', `redis://${node.address}/4`, '--user', 'writer', '--yes'], {
-        env,
-      });
-      expect(err).toBe('');
-      expect(out).toMatch(/from database 2 .* into database 4.*denies FUNCTION LIST.*slotwise:loading.*40 written/s);
-      expect(performance.now() - started).toBeGreaterThan(95);
-      expect(await (await context.connect({ database: 4 })).dbsize()).toBe(40);
-    });
-
-    it.runIf(topology === 'sentinel')('refuses a replica as the target, and waits for it otherwise', async () => {
-      const [replica] = await context.deployment.replicas();
-      await source.set('k', 1);
-      const { plan } = await WAYS.copy();
-      await expect(plan(`redis://${replica.address}`)).rejects.toThrow(/is a replica. Name its primary/);
-      await replica.call('CLIENT', 'PAUSE', 60_000, 'WRITE');
-      const applying = (await plan(context.deployment.options)).apply({ timeout: '500ms' });
-      await expect(applying.finally(() => replica.call('CLIENT', 'UNPAUSE'))).rejects.toThrow(/replica .* still lacks/);
-    });
   },
-  { deployment: (topology) => ({ cluster: { nodeTimeout: '15s' }, sentinel: { downAfter: '15s' } })[topology] ?? {} },
+  PATIENT,
 );

@@ -1,5 +1,5 @@
-// Takes a value apart into commands that build it, for one that is too large to hold or to send at once.
-import { unpack } from './listpack.js';
+// Takes a value apart into commands that build it, for one that is too large to hold, or that cannot go as it is.
+import { unpack, UNPORTABLE_LENGTHS } from './listpack.js';
 import { encodeLength } from './payload.js';
 import { streamPayload } from './translate.js';
 import { fieldsOf, hasFieldExpiry, isExpiringHash, isStream, Type, type Value } from './value.js';
@@ -40,7 +40,17 @@ function* sortedSetPieces({ start }: Value): Generator<Piece> {
   const cursor = start.fork();
   for (let left = cursor.length(); left > 0; left--) {
     const member = cursor.string();
-    yield ['ZADD', [String(cursor.take(8).readDoubleLE()).replace('Infinity', 'inf'), member], 1];
+    const score = cursor.take(8).readDoubleLE();
+    yield ['ZADD', [Object.is(score, -0) ? '-0' : String(score).replace('Infinity', 'inf'), member], 1];
+  }
+}
+
+function* packedPieces({ type, start }: Value): Generator<Piece> {
+  const items = unpack(start.fork().string());
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at]!;
+    if (type === Type.packedSet) yield ['SADD', [item], 1];
+    else yield type === Type.packedHash ? ['HSET', [item, items[++at]!], 1] : ['ZADD', [items[++at]!, item], 1];
   }
 }
 
@@ -87,9 +97,29 @@ const RECIPES: Partial<Record<number, Recipe>> = {
   [Type.set]: { measure: 'SCARD', pieces: setPieces },
   [Type.sortedSet]: { measure: 'ZCARD', pieces: sortedSetPieces },
   [Type.hash]: { measure: 'HLEN', pieces: hashPieces },
+  [Type.packedSet]: { measure: 'SCARD', pieces: packedPieces },
+  [Type.packedSortedSet]: { measure: 'ZCARD', pieces: packedPieces },
+  [Type.packedHash]: { measure: 'HLEN', pieces: packedPieces },
 };
 
-/** Undefined for a value that can only go whole: a module's, or a small collection's packed form. */
+/** Whether every server reads the value's listpacks as they are. */
+export function isPortable(value: Value): boolean {
+  const hasNodes = value.type === Type.list || isStream(value);
+  if (!hasNodes && RECIPES[value.type]?.pieces !== packedPieces) return true;
+  const cursor = value.start.fork();
+  for (let nodes = hasNodes ? cursor.length() : 1; nodes > 0; nodes--) {
+    const isPlain = value.type === Type.list && cursor.length() === PLAIN_NODE;
+    if (isStream(value)) cursor.skip(['string']);
+    const pack = cursor.fork();
+    const before = cursor.skipped.bytes;
+    cursor.skip(['string']);
+    if (isPlain || cursor.skipped.bytes - before < UNPORTABLE_LENGTHS[0]!) continue;
+    if (unpack(pack.string()).some(({ length }) => UNPORTABLE_LENGTHS.includes(length))) return false;
+  }
+  return true;
+}
+
+/** Undefined for a value that can only go whole: a module's, or a small set of integers. */
 export function recipeFor(value: Value): Recipe | undefined {
   if (isStream(value)) return { measure: 'XLEN', pieces: streamPieces };
   return RECIPES[isExpiringHash(value) ? Type.hash : value.type];

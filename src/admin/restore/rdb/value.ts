@@ -12,6 +12,8 @@ export const Type = {
   hash: 4,
   sortedSet: 5,
   module: 7,
+  packedHash: 16,
+  packedSortedSet: 17,
   list: 18,
   stream10: 19,
   packedSet: 20,
