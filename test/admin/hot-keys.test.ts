@@ -59,6 +59,21 @@ it('reads LFU counters where the policy keeps them, and refuses where it does no
   await expectFound(native ? { method: 'lfu' } : {}, 'frequency');
 });
 
+it('chooses a method that the login may use, and does not take a refusal for quiet', async () => {
+  for (const node of cluster.nodes) await setForThisTest(node, 'maxmemory-policy', 'allkeys-lfu');
+  const measure = async (rules: string[], ...words: string[]) => {
+    const all = ['reset', 'on', '>p', '+@all', ...(native ? ['-hotkeys|start'] : []), ...rules];
+    for (const node of cluster.nodes) await node.call('ACL', 'SETUSER', 'limited', ...all);
+    return slotwise(['hotkeys', '-u', urlOf(cluster), '--user', 'limited', '-a', 'p', '--duration', '1ms', ...words]);
+  };
+  expect(await measure(['~*'])).toMatchObject({ code: 0, err: expect.stringContaining('LFU') });
+  for (const rules of [['~app:*'], ['~*', '-object'], ['~*', '-scan']]) {
+    expect(await measure(rules)).toMatchObject({ code: 0, err: expect.stringContaining('MONITOR') });
+  }
+  expect((await measure(['~app:*'], '--method', 'lfu')).err).toContain('denies INFO, SCAN, or OBJECT FREQ');
+  expect(await measure(['-monitor'])).toMatchObject({ code: 1, out: 'No key was measured.\n' });
+});
+
 it('names its method, and escapes keys', async () => {
   await heat();
   const words = ['hotkeys', '-u', urlOf(cluster), '--duration', '200ms'];

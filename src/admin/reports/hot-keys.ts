@@ -115,14 +115,22 @@ async function choose(redis: Node, nodes: NodeInfo[], wanted: HotKeysMethod | un
   const lacking = async (has: (node: Node) => Promise<unknown>): Promise<NodeResult<unknown> | undefined> =>
     (await onEachNode(redis, has, nodes)).find(({ value, error }) => value === false || isDenied(error));
   if (wanted !== 'lfu') {
-    const without = await lacking((node) => node.call('HOTKEYS', 'GET'));
+    // The right to a command is checked before its arguments, and these are never accepted.
+    const without =
+      (await lacking((node) => node.call('HOTKEYS', 'GET'))) ??
+      (await lacking((node) => node.call('HOTKEYS', 'START', 'METRICS', 'none', 'none')));
     if (without === undefined) return 'hotkeys';
     if (wanted)
       invalid(`${without.address} lacks or denies HOTKEYS, which came with Redis 8.6. Choose another method.`);
   }
-  const without = await lacking(async (node) => /lfu/.test((await node.info('memory')).maxmemory_policy ?? ''));
-  if (without && wanted)
-    invalid(`${without.address} has no LFU maxmemory-policy, and so keeps no counters. Choose another method.`);
+  const without = await lacking(async (node) => {
+    if (!/lfu/.test((await node.info('memory')).maxmemory_policy ?? '')) return false;
+    return Promise.all([node.call('SCAN', 0, 'COUNT', 1), node.objectFreq('slotwise:any-key').catch(unlessMoved)]);
+  });
+  if (without && wanted) {
+    const lack = without.error ? 'denies INFO, SCAN, or OBJECT FREQ on some keys' : 'has no LFU maxmemory-policy';
+    invalid(`${without.address} ${lack}, so no counters can be read. Choose another method.`);
+  }
   return without ? 'monitor' : 'lfu';
 }
 

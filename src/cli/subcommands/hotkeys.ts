@@ -17,7 +17,8 @@ const STARTS: Record<HotKeysMethod, string> = {
   monitor: 'Sampling with MONITOR, which slows the servers meanwhile…',
 };
 
-function describe({ method, unit, milliseconds, keys }: HotKeysReport, terminal: Terminal): string {
+function describe({ method, unit, milliseconds, keys, failures }: HotKeysReport, terminal: Terminal): string {
+  if (keys.length === 0 && failures.length > 0) return 'No key was measured.';
   const time = `${(milliseconds / 1000).toFixed(1)} s`;
   const source = {
     hotkeys: `Estimated by the servers' HOTKEYS over ${time}.`,
