@@ -16,8 +16,10 @@ async function discreetly({ address }: Member, command: string, sending: Promise
   });
 }
 
+/** The password ends up last in the user's list even if it was there, which is how the second step knows it. */
 export function accept({ user, password }: Rotation, holder: Member): Promise<void> {
-  return discreetly(holder, 'ACL SETUSER', holder.client!.aclSetuser(user, `#${digest(password)}`));
+  const rules = ['#', '!', '#'].map((sign) => sign + digest(password));
+  return discreetly(holder, 'ACL SETUSER', holder.client!.aclSetuser(user, rules));
 }
 
 /** A link that is up stays up, and logs in with this when it is next made. */

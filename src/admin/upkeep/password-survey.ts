@@ -6,11 +6,14 @@ import type { Client, ClientInfo, SlotwiseError } from '../../index.js';
 import { isWatched } from '../changes/failover/readiness.js';
 import { configOf, refuseIf } from '../changes/fitness.js';
 import { Dialer } from '../dialer.js';
+import { listed } from '../doctor/findings.js';
 import { invalid, notReady, unlessDenied } from '../errors.js';
 import type { Member } from '../survey/member.js';
 import { surveyReachable } from '../survey/survey.js';
 import { waitUntilClear } from '../waiting.js';
+import { requireFitForSentinels } from './password-text.js';
 import { digest } from './roll-state.js';
+import { outsiderWarnings, rewriteWarnings } from './side-effects.js';
 
 export interface Request {
   password: string;
@@ -30,8 +33,10 @@ export interface Rotation {
   links: Member[];
   /** The sentinels that log in with it. */
   watchers: Member[];
-  /** Sentinels whose own password is the same as the old one of the data nodes. */
-  sharing: Member[];
+  /** How many passwords the user has after this step, besides the new one. */
+  otherPasswords: number;
+  /** What the operator should know of these servers. */
+  warnings: string[];
   /** In the second step: whether the password with this hash is to go. */
   retiring: ((hash: string) => boolean) | undefined;
 }
@@ -116,6 +121,14 @@ async function linksOf(nodes: Member[], user: string, request: Request): Promise
   return links;
 }
 
+function warningsOf(changed: Member[], sharing: Member[]): string[] {
+  const fileless = changed.filter(({ info }) => info!.config_file === '');
+  return [
+    fileless.length > 0 && `Without a configuration file, ${listed(fileless)} may forget the change in a restart.`,
+    sharing.length > 0 && `The sentinels ${listed(sharing)} take the old password too. Rotate theirs with --sentinels.`,
+  ].filter((warning) => typeof warning === 'string');
+}
+
 async function examine(dialer: Dialer, user: string, request: Request): Promise<Rotation> {
   const { password, oldPassword, retire } = request;
   // A node that another has replaced has no address, and never comes back.
@@ -138,18 +151,30 @@ async function examine(dialer: Dialer, user: string, request: Request): Promise<
   const fresh = digest(password);
   const retiring = (hash: string): boolean =>
     oldPassword === undefined ? hash !== fresh : hash === digest(oldPassword);
-  const old = new Set<string>();
+  const others = new Set<string>();
+  let outranked = false;
   for (const holder of holders) {
     const hashes = await hashesOf(holder, user);
     await requireRight(holder, 'ACL', 'SETUSER', user);
     if (retire && !hashes.includes(fresh)) {
       refuseIf(`${holder.address} does not take the new password yet. Run the first step, without --retire`);
     }
-    for (const hash of hashes.filter(retiring)) old.add(hash);
+    for (const hash of hashes) if (hash !== fresh) others.add(hash);
+    outranked ||= hashes.at(-1) !== fresh;
+  }
+  const old = new Set([...others].filter(retiring));
+  if (retire && old.size === 0 && others.size > 0) {
+    invalid(`The user ${quote(user)} does not have that old password. It is mistyped, or was retired before.`);
   }
   if (retire && old.size > 1) {
     invalid(
       `The user ${quote(user)} has ${old.size} passwords besides the new one. Name the one to retire (--old-password-file).`,
+    );
+  }
+  if (retire && outranked && oldPassword === undefined) {
+    invalid(
+      'The password that would be retired was added after the one given as new, so the two may be swapped. ' +
+        'If that is meant, name the one to retire (--old-password-file).',
     );
   }
 
@@ -166,6 +191,7 @@ async function examine(dialer: Dialer, user: string, request: Request): Promise<
     const account = await client.aclGetuser(user).catch(unlessDenied);
     if (account?.passwords.some((hash) => old.has(hash))) sharing.push(sentinel);
   }
+  if (watchers.length > 0) requireFitForSentinels(password);
   for (const watcher of watchers) {
     await requireRight(watcher, 'SENTINEL', request.sentinels ? 'CONFIG' : 'SET', 'set', 'name', 'value');
   }
@@ -177,7 +203,12 @@ async function examine(dialer: Dialer, user: string, request: Request): Promise<
     holders,
     links,
     watchers,
-    sharing,
+    otherPasswords: others.size - (retire ? old.size : 0),
+    warnings: [
+      ...(others.size === 0 ? [`The user ${quote(user)} has the new password already, and no other.`] : []),
+      ...warningsOf([...new Set([...holders, ...watchers])], sharing),
+      ...(request.sentinels ? [] : [...outsiderWarnings(nodes), ...(await rewriteWarnings(nodes))]),
+    ],
     retiring: retire ? retiring : undefined,
   };
 }

@@ -1,5 +1,5 @@
 // The operator's own way to restart a node.
-import { spawn } from 'node:child_process';
+import { spawn, type SpawnOptions } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
 /** The server that is to be restarted. */
@@ -24,6 +24,19 @@ export interface Launched {
   ended: Promise<unknown>;
 }
 
+/**
+ * Runs $1 with its output relayed to standard error, or thrown away once that is closed. A reader such as `tee` dies
+ * at Ctrl-C, and the command would otherwise die at its next line of output.
+ */
+const SHIELD = `
+set -- "$1" "$(mktemp -d 2>/dev/null)"
+if [ -n "$2" ] && mkfifo "$2/output"; then
+  ({ cat; cat >/dev/null; } <"$2/output" 2>/dev/null &)
+  exec >"$2/output" 2>&1
+  rm -r "$2"
+fi
+exec /bin/sh -c "$1"`;
+
 export function launch(command: RollCommand, node: RollNode): Launched {
   if (typeof command !== 'string') return { pid: undefined, ended: Promise.resolve(node).then(command) };
   const env = {
@@ -36,7 +49,11 @@ export function launch(command: RollCommand, node: RollNode): Launched {
     SLOTWISE_NODE_ID: node.id ?? '',
   };
   // With its own session and no pipe to this process, neither Ctrl-C nor a kill ends it between a stop and a start.
-  const child = spawn(command, { shell: true, env, stdio: ['ignore', 2, 2], detached: process.platform !== 'win32' });
+  const options: SpawnOptions = { env, stdio: ['ignore', 2, 2] };
+  const child =
+    process.platform === 'win32'
+      ? spawn(command, { ...options, shell: true })
+      : spawn('/bin/sh', ['-c', SHIELD, 'sh', command], { ...options, detached: true });
   child.unref();
   const ended = new Promise<void>((resolve, reject) => {
     child.on('error', reject).on('exit', (code, signal) => {

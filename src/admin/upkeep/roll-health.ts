@@ -5,6 +5,7 @@ import type { SentinelInstance } from '../../index.js';
 import type { Obstacle } from '../changes/fitness.js';
 import { type Dialer, withDialer } from '../dialer.js';
 import { listed } from '../doctor/findings.js';
+import { servesData } from '../doctor/node-checks.js';
 import { unlessDenied } from '../errors.js';
 import type { Member, Survey } from '../survey/member.js';
 import { isSilent, openSlotsOf, signatureOf } from '../survey/survey-cluster.js';
@@ -52,6 +53,20 @@ export function actingPrimaries({ members }: Survey): Member[] {
 /** Whether a node is doing work that takes as long as its data is large. */
 export function isFilling({ info }: Member): boolean {
   return info?.loading === 1 || info?.master_sync_in_progress === 1;
+}
+
+/** Any other failure, such as a refused login or a timeout, may come from a server that is serving others. */
+export function isNotListening(error: Error | undefined): boolean {
+  return /^(ECONNREFUSED|ENOENT)$/.test((error?.cause as NodeJS.ErrnoException | undefined)?.code ?? '');
+}
+
+/** Whether the nodes that answer show that whatever runs at a silent node's address is not needed. */
+export function isDispensable(look: Look, { place, role }: Entry): boolean {
+  if (role === 'sentinel') return true;
+  if (look.kind !== 'cluster') return actingPrimaries(look).length > 0;
+  const isNeeded = (member: Member): boolean => servesData(member, look) || member.info?.role === 'slave';
+  const there = look.members.filter(({ address }) => address === formatEndpoint(place));
+  return look.members.some(({ table }) => table) && !there.some(isNeeded);
 }
 
 function silence({ address, error, info }: Member): Obstacle {

@@ -65,7 +65,7 @@ export async function mendRoles(look: Look, restart: Restart | undefined): Promi
     const { role, info, client } = member;
     if (member === primary || role === 'sentinel' || !client || !info || info.loading === 1 || !isKnown(member))
       continue;
-    const restarted = keyOf(member) === restart?.name;
+    const restarted = keyOf(member) === restart?.name && info.run_id !== restart.runId;
     const upstream = upstreamOf(look, member, primary);
     if (info.role === 'master') {
       // The second case is a run that was killed in the middle of a switch.

@@ -10,7 +10,17 @@ import { linkedReplicas, type Member, newMember, visit } from '../survey/member.
 import { type Patience, pause, waitUntilClear } from '../waiting.js';
 import { isRunning, launch, type RollCommand, type RollNode } from './roll-command.js';
 import { holdAndSave, persistenceObstacle, requireLoaded } from './roll-downtime.js';
-import { find, isFilling, isPlain, type Look, looking, type Marks, unrest } from './roll-health.js';
+import {
+  find,
+  isDispensable,
+  isFilling,
+  isNotListening,
+  isPlain,
+  type Look,
+  looking,
+  type Marks,
+  unrest,
+} from './roll-health.js';
 import { mendRoles } from './roll-roles.js';
 import { type Entry, keyOf, type Restart, type RollState, writeState } from './roll-state.js';
 
@@ -97,8 +107,7 @@ export class Roll {
 
   async restart(entry: Entry): Promise<void> {
     const earlier = this.state.restarting?.name === entry.name ? this.state.restarting : undefined;
-    // A node that the last attempt left down can only gain by another.
-    const isDown = earlier && (await this.look(async (look) => find(look, entry.name)?.info === undefined));
+    const isDown = earlier && (await this.look((look) => this.isLeftDown(look, entry)));
     if (!isDown) await this.stepDown(entry);
     const others = new Map<string, string | undefined>();
     const [node, restart] = await this.look(async (look): Promise<[RollNode, Restart]> => {
@@ -112,6 +121,14 @@ export class Roll {
     this.state.restarting = restart;
     this.save();
 
+    const requireOthersKept = ({ members }: Look): void => {
+      const odd = members.find(
+        (each) => each.info && (others.get(keyOf(each)) ?? each.info.run_id) !== each.info.run_id,
+      );
+      if (odd)
+        throw failure(`${odd.address} restarted during the turn of ${node.address}. Check the command and its log.`);
+    };
+
     await this.runCommand(node, restart);
     // Ctrl-C waits for this much, since a node that is back in a wrong role must not be left so.
     await this.until({ timeout: this.patience.timeout }, async (look) => {
@@ -119,26 +136,32 @@ export class Roll {
       const { info, error } = member ?? {};
       if (info === undefined)
         return `${node.address} has not come back${error ? ` (${error.message.replace(/\.$/, '')})` : ''}`;
-      if (info.run_id === restart.runId)
+      if (info.run_id === restart.runId) {
+        requireOthersKept(look);
         return `${node.address} has not restarted: the same process still answers there`;
+      }
       if (info.loading === 1) return `${node.address} is loading its data`;
       if (restart.savedKeys !== undefined) requireLoaded(member!, restart.savedKeys);
       if (look.kind === 'cluster') entry.place = member!.place;
       return undefined;
     }).catch((error: unknown) => this.release().then(() => Promise.reject(error)));
     await this.settle();
-    await this.look(async ({ members }) => {
-      const [odd] = members.filter(
-        (each) => each.info && (others.get(keyOf(each)) ?? each.info.run_id) !== each.info.run_id,
-      );
-      if (odd)
-        throw failure(
-          `${odd.address} restarted too, during the turn of ${node.address}. Check the command and its log.`,
-        );
-    });
+    await this.look(async (look) => requireOthersKept(look));
     entry.done = true;
     this.state.restarting = undefined;
     this.save();
+  }
+
+  /** A node that the last attempt left down can only gain by another. One that only this login cannot see may lose data. */
+  private async isLeftDown(look: Look, entry: Entry): Promise<boolean> {
+    if (find(look, entry.name)?.info) return false;
+    if (isDispensable(look, entry)) return true;
+    const { address, error, info } = await visit(look.dialer, newMember(entry.place));
+    if (isNotListening(error)) return true;
+    const doubt = info
+      ? `The server there is not the member that the earlier run left. Delete the state file, and begin again.`
+      : (error?.message ?? 'It denies INFO.');
+    throw failure(`${address} may be serving data, and was not restarted. ${doubt}`, error);
   }
 
   private async prepare(look: Look, entry: Entry, earlier: Restart | undefined): Promise<Restart> {

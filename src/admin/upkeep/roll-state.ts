@@ -65,8 +65,14 @@ export function entryOf(member: Member): Entry {
   return { name: keyOf(member), place, announced, role, follows: primary && keyOf(primary), done: false };
 }
 
+/** A missing part would be dialled as its default. */
+function isEndpoint(value: unknown): boolean {
+  return isRecord(value) && typeof value.host === 'string' && Number.isInteger(value.port);
+}
+
 function isEntry(value: unknown): boolean {
-  return isRecord(value) && typeof value.name === 'string' && isRecord(value.place) && isRecord(value.announced);
+  if (!isRecord(value) || typeof value.name !== 'string' || typeof value.done !== 'boolean') return false;
+  return isEndpoint(value.place) && isEndpoint(value.announced);
 }
 
 /** The roll that an earlier run left unfinished, if any. */

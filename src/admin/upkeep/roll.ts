@@ -1,4 +1,4 @@
-import { callable, filledText, flag, group, positiveDuration, refuse, satisfying } from '../../config/checks.js';
+import { callable, filledText, flag, group, positiveDuration, quote, refuse, satisfying } from '../../config/checks.js';
 import { formatEndpoint } from '../../config/endpoint.js';
 import { filePath } from '../../config/files.js';
 import type { Duration } from '../../index.js';
@@ -15,7 +15,7 @@ import { plural } from '../survey/slots.js';
 import { abortSignal, pause, SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
 import type { RollCommand } from './roll-command.js';
 import { persistenceObstacle } from './roll-downtime.js';
-import { find, isPlain, type Look, looking, type Marks, unrest } from './roll-health.js';
+import { find, isNotListening, isPlain, type Look, looking, type Marks, unrest } from './roll-health.js';
 import { type Brief, isAway, Roll } from './roll-run.js';
 import {
   digest,
@@ -27,6 +27,7 @@ import {
   type RollState,
   targetDigest,
 } from './roll-state.js';
+import { outsiderWarnings, rewriteWarnings } from './side-effects.js';
 
 /** What {@link planRoll} takes. */
 export interface RollOptions {
@@ -157,10 +158,12 @@ async function vetShard(
 
 async function vet(look: Look, due: readonly Entry[], brief: Brief): Promise<string[]> {
   const isDue = (member: Member): boolean => due.some(({ name }) => name === keyOf(member));
-  const warnings: string[] = [];
+  const warnings = outsiderWarnings(look.members);
   for (const primary of look.members.filter((member) => servesData(member, look) && member.info)) {
     warnings.push(...(await vetShard(look, primary, isDue, brief)));
   }
+  const nodes = look.members.filter(({ role, info }) => role !== 'sentinel' && info);
+  if (look.kind !== 'cluster' && nodes.length > 1) warnings.push(...(await rewriteWarnings(nodes)));
   const sentinels = look.members.filter(({ role }) => role === 'sentinel');
   const running = sentinels.filter(({ watched }) => watched);
   const needed = Math.max(Math.floor(sentinels.length / 2) + 1, running[0]?.watched!.quorum ?? 0);
@@ -223,7 +226,8 @@ export async function planRoll(
 
   const marks: Marks = new Map();
   const draft = async (seen: Look, patient: boolean): Promise<Draft | undefined> => {
-    if (!seen.members.some(({ client }) => client) && !earlier) throw seen.members[0]!.error!;
+    const shut = seen.members.find(({ error }) => !earlier || !isNotListening(error));
+    if (shut && !seen.members.some(({ client }) => client)) throw shut.error!;
     const look = { ...seen, entries: enrol(seen, known) };
     const brief = { settings, run, runTimeout, allowDowntime, stateFile, skipped: namesOf(look, skip) };
     const obstacle = await unrest(look, (name) => isAway(look, brief.skipped, name), marks);
@@ -244,7 +248,8 @@ export async function planRoll(
       restarting: earlier?.restarting && !brief.skipped.has(earlier.restarting.name) ? earlier.restarting : undefined,
     };
     const due = state.nodes.filter(({ name, done }) => !done && !brief.skipped.has(name));
-    const warnings = obstacle ? [`The earlier run left this: ${obstacle}.`] : await vet(look, due, brief);
+    const left = `The earlier run left this: ${obstacle}. If the members have changed since, delete`;
+    const warnings = obstacle ? [`${left} ${quote(stateFile!)}.`] : await vet(look, due, brief);
     const done = known.filter((entry) => entry.done).length;
     if (done > 0)
       warnings.unshift(

@@ -2,12 +2,12 @@ import { flag, group, filledText, quote, refuse, satisfying } from '../../config
 import type { Plan } from '../changes/plan.js';
 import type { DescribedStep } from '../changes/steps.js';
 import { settingsOf, type Target } from '../dialer.js';
-import { listed } from '../doctor/findings.js';
 import { invalid, outdated } from '../errors.js';
 import type { Member } from '../survey/member.js';
 import { SETTLE_TIMEOUT_MS, stopIfAborted } from '../waiting.js';
 import { accept, relink, repoint, retire, save, verifyLogin } from './password-acts.js';
 import { type Rotation, withRotation } from './password-survey.js';
+import { requireUsable } from './password-text.js';
 import { checkUpkeepOptions, type UpkeepOptions } from './roll.js';
 
 /** What {@link planRotatePassword} takes. */
@@ -32,6 +32,8 @@ export interface RotationStep extends DescribedStep<'accept' | 'relink' | 'tell-
 /** What a step of a password's rotation did. */
 export interface RotationResult {
   user: string;
+  /** How many passwords the user now has besides the new one. */
+  otherPasswords: number;
   /** The servers that could not write the change to their files, and forget it when they restart. */
   unsaved: { address: string; reason: string }[];
 }
@@ -57,13 +59,12 @@ function agendaOf({ user, holders, links, watchers, retiring }: Rotation): [Rota
     });
 }
 
-function warningsOf({ holders, watchers, retiring, sharing }: Rotation): string[] {
-  const fileless = [...new Set([...holders, ...watchers])].filter(({ info }) => info?.config_file === '');
+function warningsOf({ password, retiring, warnings }: Rotation): string[] {
   return [
-    fileless.length > 0 && `Without a configuration file, ${listed(fileless)} may forget the change in a restart.`,
-    sharing.length > 0 && `The sentinels ${listed(sharing)} take the old password too. Rotate theirs with --sentinels.`,
-    retiring && 'A client that still has the old password is refused when it next connects.',
-  ].filter((warning) => typeof warning === 'string');
+    ...warnings,
+    ...(password === password.trim() ? [] : ['The new password begins or ends with a space, which is part of it.']),
+    ...(retiring ? ['A client that still has the old password is refused when it next connects.'] : []),
+  ];
 }
 
 /**
@@ -77,6 +78,7 @@ export async function planRotatePassword(
   const checked = checkOptions(options, '');
   const request = { ...checked, password: checked.password ?? refuse('password', 'the new password') };
   const settings = settingsOf(target);
+  requireUsable(request.password);
   if (request.oldPassword !== undefined && !request.retire) invalid('The old password is named only to retire it.');
   if (request.oldPassword === request.password) invalid('The old and the new password are the same.');
   if (request.sentinels && !settings.sentinel)
@@ -103,7 +105,8 @@ export async function planRotatePassword(
           if (action === 'accept' || action === 'retire') await verifyLogin(rotation, member);
         }
       }
-      return { user: rotation.user, unsaved: [...unsaved].map(([address, reason]) => ({ address, reason })) };
+      const { user, otherPasswords } = rotation;
+      return { user, otherPasswords, unsaved: [...unsaved].map(([address, reason]) => ({ address, reason })) };
     });
   };
   return { steps, warnings, apply };

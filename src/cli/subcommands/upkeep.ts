@@ -78,9 +78,12 @@ export const rotatePassword: Handler = async (args, terminal) => {
       }
       return result;
     },
-    summary: () =>
-      retire
-        ? 'Done: the old password is retired.'
-        : 'Done: both passwords work. Give clients the new one, then run this again with --retire.',
+    summary({ otherPasswords }) {
+      if (otherPasswords === 0) return 'Done: only the new password works.';
+      const others = plural(otherPasswords, 'other password');
+      if (retire) return `Done: the old password is retired. The user still has ${others}.`;
+      const working = otherPasswords === 1 ? 'both passwords' : `the new password and ${others}`;
+      return `Done: ${working} work. Give clients the new one, then run this again with --retire.`;
+    },
   });
 };

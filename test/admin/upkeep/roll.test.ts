@@ -40,6 +40,14 @@ describe('a primary and its replicas', () => {
     await expect(planRoll(servers.options, {} as never)).rejects.toThrow('run must be');
   });
 
+  it('warns that a rewrite repeats the users of an included file', async () => {
+    const warnings = async () => (await planRoll(servers.options, { run: 'true' })).warnings.join();
+    expect(await warnings()).not.toContain('included file');
+    await servers.node.call('ACL', 'SETUSER', 'app');
+    expect(await warnings()).toContain('included file');
+    await servers.node.call('ACL', 'DELUSER', 'app');
+  });
+
   it('gives the node in the environment, and stops when the command fails or restarts nothing', async () => {
     const folder = scratchFolder();
     const roll = (command: string) =>
@@ -54,6 +62,31 @@ describe('a primary and its replicas', () => {
     const idle = await roll('true');
     expect(idle.err).toContain(`${address} has not restarted`);
     expect([failed.code, idle.code]).toEqual([1, 1]);
+  });
+
+  it('names the node that a command restarted in place of the right one', async () => {
+    const run = ({ address }) =>
+      servers.nodes
+        .slice(1)
+        .find((node) => node.address !== address)
+        .restart();
+    await expect((await planRoll(servers.options, { run })).apply()).rejects.toThrow('restarted during the turn of');
+    await servers.settle();
+  });
+
+  it('leaves alone a node that was detached by hand since a run failed', async () => {
+    const stateFile = join(scratchFolder(), 'state');
+    const { run, turns } = restarter(servers, () => Promise.reject(new Error('Stopped.')));
+    const plan = () => planRoll(servers.options, { run, stateFile });
+    await expect((await plan()).apply()).rejects.toThrow('Stopped');
+    const detached = servers.nodes.find(({ address }) => turns[0].endsWith(address));
+    await detached.call('REPLICAOF', 'NO', 'ONE');
+    const rerun = await plan();
+    expect(rerun.warnings.join()).toContain(stateFile);
+    await expect(rerun.apply({ timeout: 1 })).rejects.toThrow('each act as the primary');
+    expect((await detached.info()).role).toBe('master');
+    await detached.call('REPLICAOF', servers.node.host, servers.node.port);
+    await servers.settle();
   });
 
   it('carries on after a failure, mends stale roles, and loses no write', async () => {
@@ -113,6 +146,22 @@ it('restarts a lone primary only with leave and from its disk, and notices if th
   expect(turns).toHaveLength(2);
 });
 
+it('repeats a restart unchecked only if the node is down, and not if it is merely out of sight', async () => {
+  const config = { save: '3600 1', user: 'blind on >b +@all -info' };
+  const { node, options } = await forThisTest(startServer({ password: 'secret', config }));
+  const stateFile = join(scratchFolder(), 'state');
+  const roll = async (run: () => unknown, login = {}) =>
+    (await planRoll({ ...options, ...login }, { run, allowDowntime: true, stateFile })).apply({ timeout: '5s' });
+  const crash = () => node.kill().then(() => node.restart());
+  await expect(roll(() => Promise.reject(new Error('Stopped.')))).rejects.toThrow('Stopped');
+  await node.call('SET', 'unsaved', 1);
+  await expect(roll(crash, { password: 'typo' })).rejects.toMatchObject({ code: 'AUTH_FAILED' });
+  await expect(roll(crash, { username: 'blind', password: 'b' })).rejects.toThrow('may be serving data');
+  await expect(roll(() => node.kill().then(() => Promise.reject(new Error('Down.'))))).rejects.toThrow('Down');
+  await roll(crash);
+  expect(await node.call('GET', 'unsaved')).toBe('1');
+});
+
 it('reads the state file of version 1 for a day, and no other file', () => {
   const file = join(scratchFolder(), 'state');
   const sample = JSON.parse(readFileSync('test/samples/roll-state-1.json', 'utf8'));
@@ -123,7 +172,8 @@ it('reads the state file of version 1 for a day, and no other file', () => {
   expect(read({ ...sample, updatedAt: new Date() }).nodes.map(({ done }) => done)).toEqual([false, true]);
   expect(read({ ...sample, updatedAt: new Date(Date.now() - 25 * 3_600_000) })).toBeUndefined();
   expect(() => read(sample, 'other')).toThrow("another target's");
-  for (const junk of [null, 'text', { ...sample, version: 2 }, { ...sample, nodes: [1] }]) {
+  const placeless = { ...sample, nodes: [{ ...sample.nodes[0], place: {} }] };
+  for (const junk of [null, 'text', { ...sample, version: 2 }, { ...sample, nodes: [1] }, placeless]) {
     expect(() => read(junk)).toThrow('is not the state of a roll');
   }
 });

@@ -52,11 +52,30 @@ it('rotates a user of an ACL file, and retires only the password that is meant',
   await expect(rotate({ sentinels: true })).rejects.toThrow('has no sentinels');
   await expect(rotate({ password: '' })).rejects.toThrow('password must be');
   await expect(rotate({}, { username: 'viewer', password: 'v' })).rejects.toThrow('denies ACL SETUSER');
-  expect(await rotate()).toEqual({ user: 'app', unsaved: [] });
+  expect(await rotate()).toEqual({ user: 'app', otherPasswords: 2, unsaved: [] });
   await expect(rotate({ retire: true })).rejects.toThrow('2 passwords besides the new one');
-  await rotate({ retire: true, oldPassword: 'first' });
+  await expect(rotate({ retire: true, oldPassword: 'frist' })).rejects.toThrow('does not have that old password');
+  expect((await rotate({ retire: true, oldPassword: 'first' })).otherPasswords).toBe(1);
+  await expect(rotate({ retire: true, password: 'second' })).rejects.toThrow('may be swapped');
   await node.restart();
   await expectLogins([node], 'app', { first: false, second: true, third: true });
+
+  // The way back.
+  await rotate({ password: 'second' });
+  await rotate({ password: 'second', retire: true });
+  await expectLogins([node], 'app', { second: true, third: false });
+});
+
+it('refuses a password that clients would read differently, and warns of what may surprise', async () => {
+  const { options } = await forThisTest(startServer({ password: 'old', config: { user: 'app on >a +ping' } }));
+  const plan = (password: string) => planRotatePassword(options, { password });
+  for (const password of ['new\n', 'new\r', 'a\nb', 'a\0b', '\ufeffnew', 'n\ufffdw', 'n\ud800', 'é'.repeat(8193)]) {
+    await expect(plan(password)).rejects.toThrow(/^The new password (holds|is)/);
+  }
+  expect((await plan('new ')).warnings.join()).toMatch(/included file.*ends with a space/);
+  const env = { REDISCLI_AUTH: 'old', SLOTWISE_NEW_PASSWORD: 'old' };
+  const { out } = await slotwise(['rotate-password', '-p', String(options.port), '-y'], { env });
+  expect(out).toMatch(/has the new password already, and no other[^]*Done: only the new password works/);
 });
 
 it('says where it could not save, refuses to leave a node out, and never quotes a password', async () => {
