@@ -31,24 +31,27 @@ export interface ApplyOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** Changes that have been worked out and not yet made. It holds no connection. */
-export interface Plan {
-  /** Empty if the cluster is as wanted already. */
-  readonly steps: readonly PlanStep[];
+/**
+ * Changes that have been worked out and not yet made. It holds no connection. Without type arguments, it is a plan
+ * for a cluster's slots and members.
+ */
+export interface Plan<Step = PlanStep, Result = { movedSlots: number; movedKeys: number }, Options = ApplyOptions> {
+  /** Empty if the deployment is as wanted already. */
+  readonly steps: readonly Step[];
   /** Risks in the result, such as a replica on its primary's host. */
   readonly warnings: readonly string[];
   /** Makes the changes, and resolves once the result is verified. If it is cut short, plan again and apply that. */
-  apply(options?: ApplyOptions): Promise<{ movedSlots: number; movedKeys: number }>;
+  apply(options?: Options): Promise<Result>;
 }
 
-const checkOptions = group({
+export const checkApplyOptions = group({
   timeout: positiveDuration,
   replace: flag,
   onProgress: callable<(progress: PlanProgress) => void>(),
   signal: abortSignal,
 });
 
-function perform(run: Run, step: PlanStep): Promise<void> {
+export function perform(run: Run, step: PlanStep): Promise<void> {
   switch (step.action) {
     case 'assign-slots':
       return step.replaces ? promote(run, run.peer(step.node)) : assignSlots(run, run.peer(step.node), step.slots);
@@ -82,7 +85,7 @@ export function makePlan(settings: Settings, draft: Draft): Plan {
   const { members, steps, warnings, subjects, allowEviction = false } = draft;
   const totalSlots = countSlots(steps.flatMap((step) => (step.action === 'move-slots' ? step.slots : [])));
   const apply: Plan['apply'] = async (options = {}) => {
-    const { onProgress, timeout = SETTLE_TIMEOUT_MS, replace = false, signal } = checkOptions(options, '');
+    const { onProgress, timeout = SETTLE_TIMEOUT_MS, replace = false, signal } = checkApplyOptions(options, '');
     return withDialer(settings, async (dialer) => {
       let step = 0;
       const report = (): void => onProgress?.({ step, totalSlots, ...run.moved });
