@@ -19,6 +19,7 @@ export {
   WatchConflictError,
 } from './errors.js';
 export { hashTag, keySlot } from './topology/key-slot.js';
+export { keyPositions } from './client/raw.js';
 
 export type { Batch } from './client/batches/batch.js';
 export type { CacheStats } from './client/cache/cache.js';
@@ -28,6 +29,7 @@ export type { ClientEvents, GapEvent, NodeInfo, RedirectEvent } from './client/e
 export type { BufferOptions } from './client/pubsub/inbox.js';
 export type { Monitor, MonitorLine } from './client/pubsub/monitor.js';
 export type { Sender } from './client/sender.js';
+export type { RawOptions, RawReply, RawSender } from './client/raw.js';
 export type { Health, NodeStats, Stats } from './client/status.js';
 export type { Message, MessageHandler, SubscribeOptions, Subscription } from './client/pubsub/subscription.js';
 export type { WatchOptions } from './client/batches/watch.js';

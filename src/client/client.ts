@@ -114,6 +114,11 @@ export class Client<Text extends string | Buffer = string, Integer extends numbe
     return this.nodes();
   }
 
+  /** Replaces every connection, once what is in flight on it has been answered. Nothing that waits is lost. */
+  reconnect(): void {
+    for (const node of this.shared.directory.nodes.all()) for (const connection of node.connections) connection.drain();
+  }
+
   /**
    * Watches keys on a connection of its own and calls `work`, which reads through `tx` and ends with
    * `tx.multi()…exec()`. If a key changed in between, or the connection was lost, `work` runs again.

@@ -1,9 +1,11 @@
-import type { Arguments, Reader, Result, Surface } from '../commands/group.js';
+import type { Arguments, Key, OneOrMore, Reader, Result, Surface } from '../commands/group.js';
 import { refuseArgument } from './arguments.js';
 import { Batch } from './batches/batch.js';
+import { alsoWatch } from './batches/watch.js';
 import type { SharedClient } from './shared-client.js';
 import { OpenCommands } from './open-commands.js';
 import type { CallProcedure } from './dispatch/procedures.js';
+import { type RawOptions, RawSender } from './raw.js';
 import { View } from './view.js';
 import { ArgumentError } from '../errors.js';
 
@@ -43,6 +45,16 @@ export class Sender<
   multi(): Batch<[], Text, Integer> {
     refuseArgument(arguments[0], 'multi', "Chain the commands: multi().set('k', 'v').exec()");
     return new Batch(this.shared.dispatcher, this.view, true);
+  }
+
+  /** Inside `watch`, adds to the keys that are watched. On a cluster they must be in the same slot. */
+  alsoWatch(keys: OneOrMore<Key>): Promise<void> {
+    return alsoWatch(this.shared, this.view, keys);
+  }
+
+  /** A sender for code that passes on commands which it did not write, such as a proxy, a prompt or an adapter. */
+  raw(options: RawOptions = {}): RawSender {
+    return new RawSender(this.shared, this.view, options);
   }
 
   /** @internal */

@@ -5,6 +5,12 @@ import { decodeName, decodeText } from './text.js';
 /** Bits of a decoding mode. With neither, bulk strings are strings and integers are numbers. */
 export const AS_BUFFERS = 1;
 export const AS_BIGINTS = 2;
+/** Doubles stay the text that the server wrote. */
+export const DOUBLES_AS_TEXT = 4;
+/** Maps are flat lists all the same, but are noted in `mapLists`. */
+export const NOTE_MAPS = 8;
+
+export const mapLists = new WeakSet<unknown[]>();
 
 /** Each limit is above anything that Redis sends. */
 export const LIMITS = { bulkBytes: 2 ** 32 - 3, lineBytes: 2 ** 29, items: 2 ** 32 - 1, depth: 10_000 } as const;
@@ -169,6 +175,7 @@ export class Decoder {
     // A script can put any text here, and converting takes more than linear time. The rest stays text, as under RESP2.
     if (type === BIG_NUMBER) return /^[+-]?\d{1,10000}$/.test(text) ? BigInt(text) : text;
     if (type === DOUBLE) {
+      if (this.mode & DOUBLES_AS_TEXT) return text;
       if (/^[+-]?\d+(\.\d*)?(e[+-]?\d+)?$/i.test(text)) return Number(text);
       if (/^[+-]?inf$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
       // Before 7.2 the server passes on its C library's spelling of NaN.
@@ -197,8 +204,14 @@ export class Decoder {
     if (size > 0) {
       this.open = new Aggregate(type, size, this.open, this.mode, depth);
       if (type === PUSH) this.mode = this.pushMode;
+      else if (type === MAP) this.noteMap(this.open.items);
     } else if (type === PUSH) this.sink.onPush([]);
-    else if (type !== ATTRIBUTE) this.emit([]);
+    else if (type !== ATTRIBUTE) this.emit(type === MAP ? this.noteMap([]) : []);
+  }
+
+  private noteMap(items: Frame[]): Frame[] {
+    if (this.mode & NOTE_MAPS) mapLists.add(items);
+    return items;
   }
 
   private emit(frame: Frame): void {

@@ -8,9 +8,12 @@ import type { Argument } from '../../protocol/reply.js';
 import type { WatchSession } from '../../delivery/watch-session.js';
 import { now, settleWithin, sleep } from '../../runtime/clock.js';
 import { between } from '../../runtime/random.js';
-import { keyText } from '../arguments.js';
+import { NO_SLOT } from '../../topology/key-slot.js';
+import { argumentError, commonSlot, keyText } from '../arguments.js';
 import { Batch } from './batch.js';
 import type { SharedClient } from '../shared-client.js';
+import { Procedure } from '../dispatch/procedure.js';
+import type { Call } from '../dispatch/steps.js';
 import { type CallProcedure, procedureFor } from '../dispatch/procedures.js';
 import { onAbort } from '../signals.js';
 import { View } from '../view.js';
@@ -38,6 +41,23 @@ function begin(shared: SharedClient, view: View, keys: Argument[]): Promise<Watc
   return new Promise((resolve, reject) =>
     shared.dispatcher.submit(new Request(procedure, keys, view, undefined, resolve, reject).borrowFrom('watch')),
   );
+}
+
+/** @internal */
+export async function alsoWatch(shared: SharedClient, view: View, given: OneOrMore<Key>): Promise<void> {
+  const { session } = view;
+  if (session === undefined)
+    throw new ArgumentError('alsoWatch() is for the sender that watch() hands to its callback.', { command: 'WATCH' });
+  const keys = withEach([], given) as Argument[];
+  const refusal = argumentError({ name: 'WATCH' }, keys);
+  if (refusal !== undefined) throw refusal;
+  const stored = keys.map((key) => view.prefix(key));
+  if (session.slot !== NO_SLOT) commonSlot('WATCH', [session.keys[0]!, ...stored]);
+  // Straight to the session: on any other connection it would watch nothing for this transaction.
+  const procedure = new Procedure({ ...specOf('WATCH'), refusal: undefined, retryable: true }, [
+    ({ request }: Call) => (session.send(request, stored), true),
+  ]);
+  await shared.dispatcher.execute(procedure, stored, undefined, view);
 }
 
 /** Waits for `task`, or until the signal fires. */
