@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^slotwise$/, replacement: `${source}/index.ts` },
-      { find: /^slotwise\/(testing|spring|admin|otel)$/, replacement: `${source}/$1/index.ts` },
+      { find: /^slotwise\/(testing|spring|admin|otel|ioredis)$/, replacement: `${source}/$1/index.ts` },
       { find: /^slotwise\/(.+)$/, replacement: `${source}/adapters/$1/index.ts` },
     ],
   },

@@ -2,6 +2,7 @@
 // class; ES modules for bundlers; and one set of declarations.
 import { execFileSync } from 'node:child_process';
 import {
+  appendFileSync,
   chmodSync,
   existsSync,
   mkdirSync,
@@ -46,6 +47,7 @@ try {
       dir: staging,
       format: 'cjs',
       strict: true,
+      exports: 'named',
       chunkFileNames: 'shared/[name].js',
       dynamicImportInCjs: false,
       // The core stays one file, however much of it the other entry points share: each file costs import time.
@@ -57,6 +59,11 @@ try {
     ...common,
     output: { dir: `${staging}/esm`, entryFileNames: '[name].mjs', chunkFileNames: 'shared/[name].mjs' },
   });
+  // As with ioredis, `require` gives the class itself, which is also what a default import gets from CommonJS.
+  appendFileSync(
+    `${staging}/ioredis.js`,
+    "\nmodule.exports = Object.defineProperty(Object.assign(exports.Redis, exports), '__esModule', { value: true });\n",
+  );
   writeFileSync(`${staging}/package.json`, '{ "type": "commonjs", "sideEffects": false }\n');
   rmSync(`${staging}/esm/cli.mjs`, { force: true });
   if (input.cli) chmodSync(`${staging}/cli.js`, 0o755);
