@@ -17,6 +17,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { startCluster } from 'slotwise/testing';
+import { installWithOverride, MANAGERS, pack } from './override.js';
 import { tools } from './tools.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -93,7 +94,7 @@ function checkOldTypeScript(folder) {
     cpSync(join(modules, name), join(folder, 'node_modules', name), { recursive: true });
   // The other entry points name the types of their peers, which choose their own oldest compiler.
   const source = `import { Client, connect } from 'slotwise';
-    ${['spring', 'testing', 'admin', 'cacheable'].map((name) => `export * as ${name} from 'slotwise/${name}';`).join('')}
+    ${['spring', 'testing', 'admin', 'cacheable', 'ioredis'].map((name) => `export * as ${name} from 'slotwise/${name}';`).join('')}
     export async function main(url: string) {
       const redis: Client = await connect(url);
       const [count, text] = await redis.pipeline().incr('n').get('k').exec();
@@ -107,11 +108,39 @@ function checkOldTypeScript(folder) {
   console.log('ok: the declarations compile on TypeScript 5.0');
 }
 
+async function checkOverride(manager, tarballs) {
+  const folder = join(scratch, `override-${manager}`);
+  cpSync(join(root, 'packages/ioredis/test'), folder, { recursive: true });
+  installWithOverride(manager, folder, tarballs);
+  const programs = ['app.mjs', 'app.cjs'];
+  for (const source of ['app.mjs', 'app.cjs']) {
+    const outfile = join(folder, `bundled-${source}.cjs`);
+    await build({ entryPoints: [join(folder, source)], bundle: true, platform: 'node', outfile, logLevel: 'error' });
+    programs.push(outfile);
+  }
+  for (const program of programs) assert.equal(run(folder, process.execPath, program, url), 'ok', program);
+
+  const compile = (...args) => {
+    const flags = '--noEmit --strict --target es2022 --types node'.split(' ');
+    execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags, ...args], {
+      cwd: folder,
+      stdio: 'inherit',
+    });
+  };
+  for (const [name, ...flags] of [
+    ['types.cts', '--module', 'node16'],
+    ['types.mts', '--module', 'node16'],
+    ['types.ts', '--module', 'commonjs', '--moduleResolution', 'node'],
+  ]) {
+    if (name !== 'types.ts') copyFileSync(join(folder, 'types.ts'), join(folder, name));
+    compile(...flags, name);
+  }
+  console.log(`ok: the override of ioredis with ${manager}: import, require, bundles and types`);
+}
+
 try {
-  const tarball = join(
-    scratch,
-    run(root, 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', scratch).split('\n').at(-1),
-  );
+  const tarballs = pack(scratch);
+  const tarball = tarballs.slotwise;
   console.log(run(root, 'publint', 'run', '--strict', tarball));
   console.log(run(root, 'attw', '--format', 'ascii', tarball).match(/No problems found/)[0]);
 
@@ -169,6 +198,8 @@ try {
   checkLinks(join(packed, 'node_modules/slotwise'));
   checkOldTypeScript(packed);
   checkJest(packed);
+  console.log(run(root, 'publint', 'run', '--strict', tarballs.standIn));
+  for (const manager of MANAGERS) await checkOverride(manager, tarballs);
 
   check('installed from a git URL', install('cloned', `git+${pathToFileURL(root).href}`), 'app.mjs');
 } finally {

@@ -1,0 +1,2 @@
+export * from 'slotwise/ioredis';
+export { Redis as default } from 'slotwise/ioredis';
