@@ -32,9 +32,9 @@ async function slotwise({ host, port, ca, cache }) {
   };
 }
 
-async function ioredis({ host, port, cluster, ca }, enableAutoPipelining) {
-  const { Redis, Cluster } = await import('ioredis');
-  const options = { enableAutoPipelining, lazyConnect: true };
+async function ioredis({ host, port, cluster, ca }, module, tuning) {
+  const { Redis, Cluster } = await import(module);
+  const options = { ...tuning, lazyConnect: true };
   const redis = cluster
     ? new Cluster([{ host, port }], options)
     : new Redis({ host, port, tls: ca && { ca }, ...options });
@@ -154,8 +154,9 @@ async function glide({ host, port, cluster, ca }) {
 
 export const CLIENTS = {
   slotwise: { module: 'slotwise', open: slotwise },
-  ioredis: { module: 'ioredis', open: (target) => ioredis(target, false) },
-  'ioredis-auto': { module: 'ioredis', open: (target) => ioredis(target, true) },
+  ioredis: { module: 'ioredis', open: (target) => ioredis(target, 'ioredis') },
+  'ioredis-auto': { module: 'ioredis', open: (target) => ioredis(target, 'ioredis', { enableAutoPipelining: true }) },
   'node-redis': { module: 'redis', open: nodeRedis },
   glide: { module: '@valkey/valkey-glide', open: glide },
+  'stand-in': { module: 'slotwise/ioredis', open: (target) => ioredis(target, 'slotwise/ioredis') },
 };

@@ -1,5 +1,5 @@
 // Turns the rounds into Markdown tables and a chart. `results` maps a workload's id to each client's rounds.
-import { COSTS, SCALING, THROUGHPUT } from './workloads.js';
+import { COSTS, SCALING, SWITCH, THROUGHPUT } from './workloads.js';
 
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
@@ -53,6 +53,16 @@ export function markdown(results, clients) {
         row.peer,
         ...['cpu', 'p50', 'p99', 'peakMiB'].map((field) => pair(row, field)),
       ]),
+    ],
+    'Code written for ioredis, operations a second': [
+      ['Workload (callers)', 'ioredis', 'slotwise/ioredis', 'Ratio', 'Client CPU, µs an operation'],
+      SWITCH.flatMap((workload) => {
+        const { ioredis, 'stand-in': standIn } = results[workload.id] ?? {};
+        if (!ioredis || !standIn) return [];
+        const ratio = `**${(of(standIn) / of(ioredis)).toFixed(2)}**`;
+        const cpu = `${figure(of(ioredis, 'cpu'))} / ${figure(of(standIn, 'cpu'))}`;
+        return [[titleOf(workload), withSpread(ioredis), withSpread(standIn), ratio, cpu]];
+      }),
     ],
     'Where lower is better': [
       ['Measure', ...clients, 'Ratio'],

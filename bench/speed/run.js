@@ -22,6 +22,8 @@ const { values: flags } = parseArgs({
 });
 const [rounds, seconds] = [Number(flags.rounds), Number(flags.seconds)];
 const clients = flags.clients.split(',');
+// The stand-in for ioredis runs only the workloads that name it.
+const peers = clients.filter((name) => name !== 'stand-in');
 const picks = (id, part) => id === part || part === '' || id.startsWith(`${part}-`);
 const workloads = WORKLOADS.filter(({ id }) => flags.only.split(',').some((part) => picks(id, part)));
 
@@ -46,7 +48,7 @@ for (const kind of new Set(workloads.map(({ on = 'server' }) => on))) {
   const { deployment, target } = await deploy(kind);
   server = `${deployment.flavor === 'redis' ? 'Redis' : 'Valkey'} ${deployment.version}`;
   for (const workload of workloads.filter(({ on = 'server' }) => on === kind)) {
-    const names = clients.filter((name) => workload.clients?.includes(name) ?? true);
+    const names = clients.filter((name) => workload.clients?.includes(name) ?? peers.includes(name));
     const result = (results[workload.id] = {});
     for (let round = 0; round < rounds; round++) {
       process.stderr.write(`${workload.id}, round ${round + 1} of ${rounds}\n`);
@@ -62,12 +64,12 @@ for (const kind of new Set(workloads.map(({ on = 'server' }) => on))) {
 }
 
 const versions = [...new Set(clients.map((name) => CLIENTS[name].module))]
-  .filter((name) => name !== 'slotwise')
+  .filter((name) => !name.startsWith('slotwise'))
   .map(
     (name) => `${name} ${JSON.parse(readFileSync(here(`../../node_modules/${name}/package.json`), 'utf8')).version}`,
   );
 const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${pinned ? 'pinned' : 'not pinned'}`;
-const report = `Node ${process.versions.node}, ${[server, ...versions].join(', ')}; ${machine}; ${rounds} rounds of ${seconds} s.\n\n${markdown(results, clients)}`;
+const report = `Node ${process.versions.node}, ${[server, ...versions].join(', ')}; ${machine}; ${rounds} rounds of ${seconds} s.\n\n${markdown(results, peers)}`;
 console.log(report);
 
 if (flags.write) {

@@ -57,6 +57,10 @@ const mixChecks = [
   Boolean,
   Boolean,
 ];
+const mix = {
+  operation: (client) => (i) => client.mix[i % 10](mixKeys[i % 10][Math.floor(i / 10) % KEYS], MESSAGE),
+  check: (reply, i) => mixChecks[i % 10](reply),
+};
 
 function overWindows(size, send) {
   return (client) => {
@@ -121,13 +125,7 @@ export const THROUGHPUT = [
     check: (reply, i) => (i % 2 ? blob.equals(reply) : reply === 'OK'),
   },
   { id: 'tls', title: 'GET over TLS', on: 'tls', callers: 500, ...get, ceiling: undefined },
-  {
-    id: 'mix',
-    title: 'Ten different commands',
-    callers: 500,
-    operation: (client) => (i) => client.mix[i % 10](mixKeys[i % 10][Math.floor(i / 10) % KEYS], MESSAGE),
-    check: (reply, i) => mixChecks[i % 10](reply),
-  },
+  { id: 'mix', title: 'Ten different commands', callers: 500, ...mix },
   {
     id: 'cache',
     title: 'Cached GET',
@@ -138,6 +136,24 @@ export const THROUGHPUT = [
     ceiling: undefined,
   },
 ];
+
+// The same code, written for ioredis, with only its import changed.
+export const SWITCH = ['server', 'cluster'].flatMap((on) =>
+  [
+    ['get', 'GET', get],
+    ['mix', 'Ten different commands', mix],
+  ].flatMap(([name, title, { operation, check }]) =>
+    [1, 50].map((callers) => ({
+      id: `switch-${on}-${name}-${callers}`,
+      title: `${title}, ${on === 'server' ? 'one server' : '3 shards'}`,
+      clients: ['ioredis', 'stand-in'],
+      on,
+      callers,
+      operation,
+      check,
+    })),
+  ),
+);
 
 // For these, lower is better, and slotwise must be no higher than the best peer.
 export const COSTS = [
@@ -191,4 +207,4 @@ export const SCALING = [
   })),
 ];
 
-export const WORKLOADS = [...THROUGHPUT, ...COSTS, ...SCALING];
+export const WORKLOADS = [...THROUGHPUT, ...SWITCH, ...COSTS, ...SCALING];
