@@ -1,6 +1,7 @@
 import { keySlot, type Script } from '../index.js';
 import { addPrefix, argumentsOf, type Call, keysIn } from './call.js';
 import { throwLater } from './errors.js';
+import { decode } from './replies.js';
 import { type ArgumentTransformer, type ReplyTransformer, traitsOf } from './traits.js';
 import type { Callback, RedisKey } from './types.js';
 
@@ -34,13 +35,6 @@ function tell(callback: Callback, ...outcome: Parameters<Callback>): void {
   }
 }
 
-function decode(reply: unknown, encoding: BufferEncoding): unknown {
-  if (Buffer.isBuffer(reply)) return reply.toString(encoding);
-  if (Array.isArray(reply)) return reply.map((item) => decode(item, encoding));
-  if (typeof reply !== 'object' || reply === null || reply instanceof Error) return reply;
-  return Object.fromEntries(Object.entries(reply).map(([key, value]) => [key, decode(value, encoding)]));
-}
-
 /** A command as an object, for `sendCommand`. Methods make one only where `sendCommand` has been wrapped. */
 export class Command {
   args: (string | Buffer)[];
@@ -66,8 +60,7 @@ export class Command {
       this.reject = reject;
       this.resolve = (raw) => {
         try {
-          // The replies in a transaction's have been shaped, each as its own command asked.
-          const reply = encoding && traits.name !== 'exec' ? decode(raw, encoding) : raw;
+          const reply = encoding ? decode(raw, encoding) : raw;
           resolve(traits.transformReply === undefined ? reply : traits.transformReply(reply));
         } catch (error) {
           reject(error);

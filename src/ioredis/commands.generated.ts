@@ -33,9 +33,29 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   /** Sends what is queued, and gives `[error, value]` for each command. */
   exec(callback?: Callback<ExecResult>): Promise<ExecResult>;
   /** Sends ACL. */
+  acl(...args: ['DELUSER' | 'deluser', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  acl(...args: ['DELUSER' | 'deluser', ...CommandArgument[]]): Result<number, Context>;
+  acl(...args: ['DRYRUN' | 'dryrun' | 'GENPASS' | 'genpass' | 'WHOAMI' | 'whoami', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  acl(...args: ['DRYRUN' | 'dryrun' | 'GENPASS' | 'genpass' | 'WHOAMI' | 'whoami', ...CommandArgument[]]): Result<string, Context>;
+  acl(...args: ['GETUSER' | 'getuser', ...CommandArgument[], Callback<string[] | null> | undefined]): Result<string[] | null, Context>;
+  acl(...args: ['GETUSER' | 'getuser', ...CommandArgument[]]): Result<string[] | null, Context>;
+  acl(...args: ['LIST' | 'list' | 'USERS' | 'users', ...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
+  acl(...args: ['LIST' | 'list' | 'USERS' | 'users', ...CommandArgument[]]): Result<string[], Context>;
+  acl(...args: ['LOAD' | 'load' | 'SAVE' | 'save' | 'SETUSER' | 'setuser', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  acl(...args: ['LOAD' | 'load' | 'SAVE' | 'save' | 'SETUSER' | 'setuser', ...CommandArgument[]]): Result<'OK', Context>;
   acl(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   acl(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends ACL, and gives Buffers for strings. */
+  aclBuffer(...args: ['DELUSER' | 'deluser', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  aclBuffer(...args: ['DELUSER' | 'deluser', ...CommandArgument[]]): Result<number, Context>;
+  aclBuffer(...args: ['DRYRUN' | 'dryrun' | 'GENPASS' | 'genpass' | 'WHOAMI' | 'whoami', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  aclBuffer(...args: ['DRYRUN' | 'dryrun' | 'GENPASS' | 'genpass' | 'WHOAMI' | 'whoami', ...CommandArgument[]]): Result<Buffer, Context>;
+  aclBuffer(...args: ['GETUSER' | 'getuser', ...CommandArgument[], Callback<Buffer[] | null> | undefined]): Result<Buffer[] | null, Context>;
+  aclBuffer(...args: ['GETUSER' | 'getuser', ...CommandArgument[]]): Result<Buffer[] | null, Context>;
+  aclBuffer(...args: ['LIST' | 'list' | 'USERS' | 'users', ...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
+  aclBuffer(...args: ['LIST' | 'list' | 'USERS' | 'users', ...CommandArgument[]]): Result<Buffer[], Context>;
+  aclBuffer(...args: ['LOAD' | 'load' | 'SAVE' | 'save' | 'SETUSER' | 'setuser', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  aclBuffer(...args: ['LOAD' | 'load' | 'SAVE' | 'save' | 'SETUSER' | 'setuser', ...CommandArgument[]]): Result<Buffer, Context>;
   aclBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   aclBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends APPEND. */
@@ -75,17 +95,25 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   argetrangeBuffer(...args: [...CommandArgument[], Callback<(Buffer | null)[]> | undefined]): Result<(Buffer | null)[], Context>;
   argetrangeBuffer(...args: [...CommandArgument[]]): Result<(Buffer | null)[], Context>;
   /** Sends ARGREP. */
+  argrep(...args: [...CommandArgument[], 'WITHVALUES' | 'withvalues', Callback<[index: number, value: string][]> | undefined]): Result<[index: number, value: string][], Context>;
+  argrep(...args: [...CommandArgument[], 'WITHVALUES' | 'withvalues']): Result<[index: number, value: string][], Context>;
+  argrep(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  argrep(...args: [...CommandArgument[]]): Result<number[], Context>;
   argrep(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   argrep(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends ARGREP, and gives Buffers for strings. */
+  argrepBuffer(...args: [...CommandArgument[], 'WITHVALUES' | 'withvalues', Callback<[index: number, value: Buffer][]> | undefined]): Result<[index: number, value: Buffer][], Context>;
+  argrepBuffer(...args: [...CommandArgument[], 'WITHVALUES' | 'withvalues']): Result<[index: number, value: Buffer][], Context>;
+  argrepBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  argrepBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   argrepBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   argrepBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends ARINFO. */
-  arinfo(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  arinfo(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  arinfo(...args: [...CommandArgument[], Callback<(string | number)[]> | undefined]): Result<(string | number)[], Context>;
+  arinfo(...args: [...CommandArgument[]]): Result<(string | number)[], Context>;
   /** Sends ARINFO, and gives Buffers for strings. */
-  arinfoBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  arinfoBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  arinfoBuffer(...args: [...CommandArgument[], Callback<(Buffer | number)[]> | undefined]): Result<(Buffer | number)[], Context>;
+  arinfoBuffer(...args: [...CommandArgument[]]): Result<(Buffer | number)[], Context>;
   /** Sends ARINSERT. */
   arinsert(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   arinsert(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -123,9 +151,21 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   arnextBuffer(...args: [...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
   arnextBuffer(...args: [...CommandArgument[]]): Result<number | null, Context>;
   /** Sends AROP. */
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'SUM' | 'sum' | 'MIN' | 'min' | 'MAX' | 'max', ...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'SUM' | 'sum' | 'MIN' | 'min' | 'MAX' | 'max', ...CommandArgument[]]): Result<string | null, Context>;
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'AND' | 'and' | 'OR' | 'or' | 'XOR' | 'xor', ...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'AND' | 'and' | 'OR' | 'or' | 'XOR' | 'xor', ...CommandArgument[]]): Result<number | null, Context>;
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'MATCH' | 'match' | 'USED' | 'used', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  arop(...args: [CommandArgument, CommandArgument, CommandArgument, 'MATCH' | 'match' | 'USED' | 'used', ...CommandArgument[]]): Result<number, Context>;
   arop(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   arop(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends AROP, and gives Buffers for strings. */
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'SUM' | 'sum' | 'MIN' | 'min' | 'MAX' | 'max', ...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'SUM' | 'sum' | 'MIN' | 'min' | 'MAX' | 'max', ...CommandArgument[]]): Result<Buffer | null, Context>;
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'AND' | 'and' | 'OR' | 'or' | 'XOR' | 'xor', ...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'AND' | 'and' | 'OR' | 'or' | 'XOR' | 'xor', ...CommandArgument[]]): Result<number | null, Context>;
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'MATCH' | 'match' | 'USED' | 'used', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  aropBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'MATCH' | 'match' | 'USED' | 'used', ...CommandArgument[]]): Result<number, Context>;
   aropBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   aropBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends ARRING. */
@@ -135,11 +175,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   arringBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   arringBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends ARSCAN. */
-  arscan(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  arscan(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  arscan(...args: [...CommandArgument[], Callback<[index: number, value: string][]> | undefined]): Result<[index: number, value: string][], Context>;
+  arscan(...args: [...CommandArgument[]]): Result<[index: number, value: string][], Context>;
   /** Sends ARSCAN, and gives Buffers for strings. */
-  arscanBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  arscanBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  arscanBuffer(...args: [...CommandArgument[], Callback<[index: number, value: Buffer][]> | undefined]): Result<[index: number, value: Buffer][], Context>;
+  arscanBuffer(...args: [...CommandArgument[]]): Result<[index: number, value: Buffer][], Context>;
   /** Sends ARSEEK. */
   arseek(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   arseek(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -213,15 +253,27 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   bitposBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   bitposBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends BITRANGEINTARRAY. */
-  bitrangeintarray(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  bitrangeintarray(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  bitrangeintarray(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  bitrangeintarray(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends BITRANGEINTARRAY, and gives Buffers for strings. */
-  bitrangeintarrayBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  bitrangeintarrayBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  bitrangeintarrayBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  bitrangeintarrayBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends BLESS. */
+  bless(...args: ['SET' | 'set' | 'CLEAR' | 'clear', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  bless(...args: ['SET' | 'set' | 'CLEAR' | 'clear', ...CommandArgument[]]): Result<number, Context>;
+  bless(...args: ['GET' | 'get', ...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
+  bless(...args: ['GET' | 'get', ...CommandArgument[]]): Result<string[], Context>;
+  bless(...args: ['SCAN' | 'scan', ...CommandArgument[], Callback<[cursor: string, elements: string[]]> | undefined]): Result<[cursor: string, elements: string[]], Context>;
+  bless(...args: ['SCAN' | 'scan', ...CommandArgument[]]): Result<[cursor: string, elements: string[]], Context>;
   bless(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   bless(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends BLESS, and gives Buffers for strings. */
+  blessBuffer(...args: ['SET' | 'set' | 'CLEAR' | 'clear', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  blessBuffer(...args: ['SET' | 'set' | 'CLEAR' | 'clear', ...CommandArgument[]]): Result<number, Context>;
+  blessBuffer(...args: ['GET' | 'get', ...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
+  blessBuffer(...args: ['GET' | 'get', ...CommandArgument[]]): Result<Buffer[], Context>;
+  blessBuffer(...args: ['SCAN' | 'scan', ...CommandArgument[], Callback<[cursor: Buffer, elements: Buffer[]]> | undefined]): Result<[cursor: Buffer, elements: Buffer[]], Context>;
+  blessBuffer(...args: ['SCAN' | 'scan', ...CommandArgument[]]): Result<[cursor: Buffer, elements: Buffer[]], Context>;
   blessBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   blessBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends BLMOVE. */
@@ -231,11 +283,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   blmoveBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   blmoveBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends BLMOVEM. */
-  blmovem(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  blmovem(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  blmovem(...args: [...CommandArgument[], Callback<string[] | null> | undefined]): Result<string[] | null, Context>;
+  blmovem(...args: [...CommandArgument[]]): Result<string[] | null, Context>;
   /** Sends BLMOVEM, and gives Buffers for strings. */
-  blmovemBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  blmovemBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  blmovemBuffer(...args: [...CommandArgument[], Callback<Buffer[] | null> | undefined]): Result<Buffer[] | null, Context>;
+  blmovemBuffer(...args: [...CommandArgument[]]): Result<Buffer[] | null, Context>;
   /** Sends BLMPOP. */
   blmpop(...args: [...CommandArgument[], Callback<[key: string, elements: string[]] | null> | undefined]): Result<[key: string, elements: string[]] | null, Context>;
   blmpop(...args: [...CommandArgument[]]): Result<[key: string, elements: string[]] | null, Context>;
@@ -261,11 +313,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   brpoplpushBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   brpoplpushBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends BZMOVE. */
-  bzmove(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  bzmove(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  bzmove(...args: [...CommandArgument[], Callback<[member: string, score: Mapped<Context, string, number>][] | null> | undefined]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
+  bzmove(...args: [...CommandArgument[]]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
   /** Sends BZMOVE, and gives Buffers for strings. */
-  bzmoveBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  bzmoveBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  bzmoveBuffer(...args: [...CommandArgument[], Callback<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null> | undefined]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
+  bzmoveBuffer(...args: [...CommandArgument[]]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
   /** Sends BZMPOP. */
   bzmpop(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   bzmpop(...args: [...CommandArgument[]]): Result<unknown, Context>;
@@ -285,15 +337,59 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   bzpopminBuffer(...args: [...CommandArgument[], Callback<[key: Buffer, member: Buffer, score: Mapped<Context, Buffer, number>] | null> | undefined]): Result<[key: Buffer, member: Buffer, score: Mapped<Context, Buffer, number>] | null, Context>;
   bzpopminBuffer(...args: [...CommandArgument[]]): Result<[key: Buffer, member: Buffer, score: Mapped<Context, Buffer, number>] | null, Context>;
   /** Sends CLIENT. */
+  client(...args: ['CACHING' | 'caching' | 'NO-EVICT' | 'no-evict' | 'NO-TOUCH' | 'no-touch' | 'PAUSE' | 'pause' | 'SETINFO' | 'setinfo' | 'SETNAME' | 'setname' | 'UNPAUSE' | 'unpause', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  client(...args: ['CACHING' | 'caching' | 'NO-EVICT' | 'no-evict' | 'NO-TOUCH' | 'no-touch' | 'PAUSE' | 'pause' | 'SETINFO' | 'setinfo' | 'SETNAME' | 'setname' | 'UNPAUSE' | 'unpause', ...CommandArgument[]]): Result<'OK', Context>;
+  client(...args: ['GETNAME' | 'getname', ...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
+  client(...args: ['GETNAME' | 'getname', ...CommandArgument[]]): Result<string | null, Context>;
+  client(...args: ['GETREDIR' | 'getredir' | 'ID' | 'id', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  client(...args: ['GETREDIR' | 'getredir' | 'ID' | 'id', ...CommandArgument[]]): Result<number, Context>;
+  client(...args: ['INFO' | 'info' | 'TRACKINGINFO' | 'trackinginfo', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  client(...args: ['INFO' | 'info' | 'TRACKINGINFO' | 'trackinginfo', ...CommandArgument[]]): Result<string, Context>;
   client(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   client(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends CLIENT, and gives Buffers for strings. */
+  clientBuffer(...args: ['CACHING' | 'caching' | 'NO-EVICT' | 'no-evict' | 'NO-TOUCH' | 'no-touch' | 'PAUSE' | 'pause' | 'SETINFO' | 'setinfo' | 'SETNAME' | 'setname' | 'UNPAUSE' | 'unpause', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  clientBuffer(...args: ['CACHING' | 'caching' | 'NO-EVICT' | 'no-evict' | 'NO-TOUCH' | 'no-touch' | 'PAUSE' | 'pause' | 'SETINFO' | 'setinfo' | 'SETNAME' | 'setname' | 'UNPAUSE' | 'unpause', ...CommandArgument[]]): Result<Buffer, Context>;
+  clientBuffer(...args: ['GETNAME' | 'getname', ...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
+  clientBuffer(...args: ['GETNAME' | 'getname', ...CommandArgument[]]): Result<Buffer | null, Context>;
+  clientBuffer(...args: ['GETREDIR' | 'getredir' | 'ID' | 'id', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  clientBuffer(...args: ['GETREDIR' | 'getredir' | 'ID' | 'id', ...CommandArgument[]]): Result<number, Context>;
+  clientBuffer(...args: ['INFO' | 'info' | 'TRACKINGINFO' | 'trackinginfo', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  clientBuffer(...args: ['INFO' | 'info' | 'TRACKINGINFO' | 'trackinginfo', ...CommandArgument[]]): Result<Buffer, Context>;
   clientBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   clientBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends CLUSTER. */
+  cluster(...args: ['SLOTS' | 'slots' | 'ADDSLOTS' | 'addslots' | 'ADDSLOTSRANGE' | 'addslotsrange' | 'DELSLOTS' | 'delslots' | 'DELSLOTSRANGE' | 'delslotsrange' | 'FLUSHSLOTS' | 'flushslots', ...CommandArgument[], Callback<[first: number, last: number, ...nodes: [host: string, port: number, id: string, more: unknown[]][]][]> | undefined]): Result<[first: number, last: number, ...nodes: [host: string, port: number, id: string, more: unknown[]][]][], Context>;
+  cluster(...args: ['SLOTS' | 'slots' | 'ADDSLOTS' | 'addslots' | 'ADDSLOTSRANGE' | 'addslotsrange' | 'DELSLOTS' | 'delslots' | 'DELSLOTSRANGE' | 'delslotsrange' | 'FLUSHSLOTS' | 'flushslots', ...CommandArgument[]]): Result<[first: number, last: number, ...nodes: [host: string, port: number, id: string, more: unknown[]][]][], Context>;
+  cluster(...args: ['BUMPEPOCH' | 'bumpepoch', ...CommandArgument[], Callback<'BUMPED' | 'STILL'> | undefined]): Result<'BUMPED' | 'STILL', Context>;
+  cluster(...args: ['BUMPEPOCH' | 'bumpepoch', ...CommandArgument[]]): Result<'BUMPED' | 'STILL', Context>;
+  cluster(...args: ['COUNT-FAILURE-REPORTS' | 'count-failure-reports' | 'COUNTKEYSINSLOT' | 'countkeysinslot' | 'KEYSLOT' | 'keyslot', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  cluster(...args: ['COUNT-FAILURE-REPORTS' | 'count-failure-reports' | 'COUNTKEYSINSLOT' | 'countkeysinslot' | 'KEYSLOT' | 'keyslot', ...CommandArgument[]]): Result<number, Context>;
+  cluster(...args: ['FAILOVER' | 'failover' | 'FORGET' | 'forget' | 'MEET' | 'meet' | 'REPLICATE' | 'replicate' | 'RESET' | 'reset' | 'SAVECONFIG' | 'saveconfig' | 'SET-CONFIG-EPOCH' | 'set-config-epoch' | 'SETSLOT' | 'setslot', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  cluster(...args: ['FAILOVER' | 'failover' | 'FORGET' | 'forget' | 'MEET' | 'meet' | 'REPLICATE' | 'replicate' | 'RESET' | 'reset' | 'SAVECONFIG' | 'saveconfig' | 'SET-CONFIG-EPOCH' | 'set-config-epoch' | 'SETSLOT' | 'setslot', ...CommandArgument[]]): Result<'OK', Context>;
+  cluster(...args: ['GETKEYSINSLOT' | 'getkeysinslot', ...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
+  cluster(...args: ['GETKEYSINSLOT' | 'getkeysinslot', ...CommandArgument[]]): Result<string[], Context>;
+  cluster(...args: ['INFO' | 'info' | 'MYID' | 'myid', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  cluster(...args: ['INFO' | 'info' | 'MYID' | 'myid', ...CommandArgument[]]): Result<string, Context>;
+  cluster(...args: ['LINKS' | 'links', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  cluster(...args: ['LINKS' | 'links', ...CommandArgument[]]): Result<unknown[], Context>;
   cluster(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   cluster(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends CLUSTER, and gives Buffers for strings. */
+  clusterBuffer(...args: ['SLOTS' | 'slots' | 'ADDSLOTS' | 'addslots' | 'ADDSLOTSRANGE' | 'addslotsrange' | 'DELSLOTS' | 'delslots' | 'DELSLOTSRANGE' | 'delslotsrange' | 'FLUSHSLOTS' | 'flushslots', ...CommandArgument[], Callback<[first: number, last: number, ...nodes: [host: Buffer, port: number, id: Buffer, more: unknown[]][]][]> | undefined]): Result<[first: number, last: number, ...nodes: [host: Buffer, port: number, id: Buffer, more: unknown[]][]][], Context>;
+  clusterBuffer(...args: ['SLOTS' | 'slots' | 'ADDSLOTS' | 'addslots' | 'ADDSLOTSRANGE' | 'addslotsrange' | 'DELSLOTS' | 'delslots' | 'DELSLOTSRANGE' | 'delslotsrange' | 'FLUSHSLOTS' | 'flushslots', ...CommandArgument[]]): Result<[first: number, last: number, ...nodes: [host: Buffer, port: number, id: Buffer, more: unknown[]][]][], Context>;
+  clusterBuffer(...args: ['BUMPEPOCH' | 'bumpepoch', ...CommandArgument[], Callback<'BUMPED' | 'STILL'> | undefined]): Result<'BUMPED' | 'STILL', Context>;
+  clusterBuffer(...args: ['BUMPEPOCH' | 'bumpepoch', ...CommandArgument[]]): Result<'BUMPED' | 'STILL', Context>;
+  clusterBuffer(...args: ['COUNT-FAILURE-REPORTS' | 'count-failure-reports' | 'COUNTKEYSINSLOT' | 'countkeysinslot' | 'KEYSLOT' | 'keyslot', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  clusterBuffer(...args: ['COUNT-FAILURE-REPORTS' | 'count-failure-reports' | 'COUNTKEYSINSLOT' | 'countkeysinslot' | 'KEYSLOT' | 'keyslot', ...CommandArgument[]]): Result<number, Context>;
+  clusterBuffer(...args: ['FAILOVER' | 'failover' | 'FORGET' | 'forget' | 'MEET' | 'meet' | 'REPLICATE' | 'replicate' | 'RESET' | 'reset' | 'SAVECONFIG' | 'saveconfig' | 'SET-CONFIG-EPOCH' | 'set-config-epoch' | 'SETSLOT' | 'setslot', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  clusterBuffer(...args: ['FAILOVER' | 'failover' | 'FORGET' | 'forget' | 'MEET' | 'meet' | 'REPLICATE' | 'replicate' | 'RESET' | 'reset' | 'SAVECONFIG' | 'saveconfig' | 'SET-CONFIG-EPOCH' | 'set-config-epoch' | 'SETSLOT' | 'setslot', ...CommandArgument[]]): Result<Buffer, Context>;
+  clusterBuffer(...args: ['GETKEYSINSLOT' | 'getkeysinslot', ...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
+  clusterBuffer(...args: ['GETKEYSINSLOT' | 'getkeysinslot', ...CommandArgument[]]): Result<Buffer[], Context>;
+  clusterBuffer(...args: ['INFO' | 'info' | 'MYID' | 'myid', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  clusterBuffer(...args: ['INFO' | 'info' | 'MYID' | 'myid', ...CommandArgument[]]): Result<Buffer, Context>;
+  clusterBuffer(...args: ['LINKS' | 'links', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  clusterBuffer(...args: ['LINKS' | 'links', ...CommandArgument[]]): Result<unknown[], Context>;
   clusterBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   clusterBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends COMMAND. */
@@ -309,9 +405,13 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   commandlogBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   commandlogBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends CONFIG. */
+  config(...args: ['GET' | 'get', ...CommandArgument[], Callback<Mapped<Context, string[], Record<string, string>>> | undefined]): Result<Mapped<Context, string[], Record<string, string>>, Context>;
+  config(...args: ['GET' | 'get', ...CommandArgument[]]): Result<Mapped<Context, string[], Record<string, string>>, Context>;
   config(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   config(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends CONFIG, and gives Buffers for strings. */
+  configBuffer(...args: ['GET' | 'get', ...CommandArgument[], Callback<Mapped<Context, Buffer[], Record<string, Buffer>>> | undefined]): Result<Mapped<Context, Buffer[], Record<string, Buffer>>, Context>;
+  configBuffer(...args: ['GET' | 'get', ...CommandArgument[]]): Result<Mapped<Context, Buffer[], Record<string, Buffer>>, Context>;
   configBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   configBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends COPY. */
@@ -459,9 +559,17 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   flushdbBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
   flushdbBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends FUNCTION. */
+  function(...args: ['DELETE' | 'delete' | 'DUMP' | 'dump' | 'FLUSH' | 'flush' | 'KILL' | 'kill' | 'LOAD' | 'load' | 'RESTORE' | 'restore', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  function(...args: ['DELETE' | 'delete' | 'DUMP' | 'dump' | 'FLUSH' | 'flush' | 'KILL' | 'kill' | 'LOAD' | 'load' | 'RESTORE' | 'restore', ...CommandArgument[]]): Result<string, Context>;
+  function(...args: ['LIST' | 'list', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  function(...args: ['LIST' | 'list', ...CommandArgument[]]): Result<unknown[], Context>;
   function(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   function(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends FUNCTION, and gives Buffers for strings. */
+  functionBuffer(...args: ['DELETE' | 'delete' | 'DUMP' | 'dump' | 'FLUSH' | 'flush' | 'KILL' | 'kill' | 'LOAD' | 'load' | 'RESTORE' | 'restore', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  functionBuffer(...args: ['DELETE' | 'delete' | 'DUMP' | 'dump' | 'FLUSH' | 'flush' | 'KILL' | 'kill' | 'LOAD' | 'load' | 'RESTORE' | 'restore', ...CommandArgument[]]): Result<Buffer, Context>;
+  functionBuffer(...args: ['LIST' | 'list', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  functionBuffer(...args: ['LIST' | 'list', ...CommandArgument[]]): Result<unknown[], Context>;
   functionBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   functionBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends GEOADD. */
@@ -477,11 +585,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   geodistBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   geodistBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends GEOHASH. */
-  geohash(...args: [...CommandArgument[], Callback<(string | null)[]> | undefined]): Result<(string | null)[], Context>;
-  geohash(...args: [...CommandArgument[]]): Result<(string | null)[], Context>;
+  geohash(...args: [...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
+  geohash(...args: [...CommandArgument[]]): Result<string[], Context>;
   /** Sends GEOHASH, and gives Buffers for strings. */
-  geohashBuffer(...args: [...CommandArgument[], Callback<(Buffer | null)[]> | undefined]): Result<(Buffer | null)[], Context>;
-  geohashBuffer(...args: [...CommandArgument[]]): Result<(Buffer | null)[], Context>;
+  geohashBuffer(...args: [...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
+  geohashBuffer(...args: [...CommandArgument[]]): Result<Buffer[], Context>;
   /** Sends GEOPOS. */
   geopos(...args: [...CommandArgument[], Callback<([longitude: Mapped<Context, string, number>, latitude: Mapped<Context, string, number>] | null)[]> | undefined]): Result<([longitude: Mapped<Context, string, number>, latitude: Mapped<Context, string, number>] | null)[], Context>;
   geopos(...args: [...CommandArgument[]]): Result<([longitude: Mapped<Context, string, number>, latitude: Mapped<Context, string, number>] | null)[], Context>;
@@ -567,11 +675,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   hdelBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   hdelBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends HELLO. */
-  hello(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  hello(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  hello(...args: [...CommandArgument[], Callback<Mapped<Context, unknown[], Record<string, unknown>>> | undefined]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  hello(...args: [...CommandArgument[]]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
   /** Sends HELLO, and gives Buffers for strings. */
-  helloBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  helloBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  helloBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, unknown[], Record<string, unknown>>> | undefined]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  helloBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
   /** Sends HEXISTS. */
   hexists(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   hexists(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -621,9 +729,17 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   hgetexBuffer(...args: [...CommandArgument[], Callback<(Buffer | null)[]> | undefined]): Result<(Buffer | null)[], Context>;
   hgetexBuffer(...args: [...CommandArgument[]]): Result<(Buffer | null)[], Context>;
   /** Sends HIMPORT. */
+  himport(...args: ['DISCARD' | 'discard' | 'DISCARDALL' | 'discardall', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  himport(...args: ['DISCARD' | 'discard' | 'DISCARDALL' | 'discardall', ...CommandArgument[]]): Result<number, Context>;
+  himport(...args: ['PREPARE' | 'prepare' | 'SET' | 'set', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  himport(...args: ['PREPARE' | 'prepare' | 'SET' | 'set', ...CommandArgument[]]): Result<'OK', Context>;
   himport(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   himport(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends HIMPORT, and gives Buffers for strings. */
+  himportBuffer(...args: ['DISCARD' | 'discard' | 'DISCARDALL' | 'discardall', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  himportBuffer(...args: ['DISCARD' | 'discard' | 'DISCARDALL' | 'discardall', ...CommandArgument[]]): Result<number, Context>;
+  himportBuffer(...args: ['PREPARE' | 'prepare' | 'SET' | 'set', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  himportBuffer(...args: ['PREPARE' | 'prepare' | 'SET' | 'set', ...CommandArgument[]]): Result<Buffer, Context>;
   himportBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   himportBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends HINCRBY. */
@@ -775,11 +891,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   incrbyfloatBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
   incrbyfloatBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends INCREX. */
-  increx(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  increx(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  increx(...args: [...CommandArgument[], Callback<Mapped<Context, [number, number] | [string, string], [number, number]>> | undefined]): Result<Mapped<Context, [number, number] | [string, string], [number, number]>, Context>;
+  increx(...args: [...CommandArgument[]]): Result<Mapped<Context, [number, number] | [string, string], [number, number]>, Context>;
   /** Sends INCREX, and gives Buffers for strings. */
-  increxBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  increxBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  increxBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, [number, number] | [Buffer, Buffer], [number, number]>> | undefined]): Result<Mapped<Context, [number, number] | [Buffer, Buffer], [number, number]>, Context>;
+  increxBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, [number, number] | [Buffer, Buffer], [number, number]>, Context>;
   /** Sends INFO. */
   info(...args: [...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
   info(...args: [...CommandArgument[]]): Result<string, Context>;
@@ -799,9 +915,21 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   lastsaveBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   lastsaveBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends LATENCY. */
+  latency(...args: ['DOCTOR' | 'doctor' | 'GRAPH' | 'graph', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  latency(...args: ['DOCTOR' | 'doctor' | 'GRAPH' | 'graph', ...CommandArgument[]]): Result<string, Context>;
+  latency(...args: ['HELP' | 'help' | 'HISTORY' | 'history' | 'LATEST' | 'latest', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  latency(...args: ['HELP' | 'help' | 'HISTORY' | 'history' | 'LATEST' | 'latest', ...CommandArgument[]]): Result<unknown[], Context>;
+  latency(...args: ['RESET' | 'reset', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  latency(...args: ['RESET' | 'reset', ...CommandArgument[]]): Result<number, Context>;
   latency(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   latency(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends LATENCY, and gives Buffers for strings. */
+  latencyBuffer(...args: ['DOCTOR' | 'doctor' | 'GRAPH' | 'graph', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  latencyBuffer(...args: ['DOCTOR' | 'doctor' | 'GRAPH' | 'graph', ...CommandArgument[]]): Result<Buffer, Context>;
+  latencyBuffer(...args: ['HELP' | 'help' | 'HISTORY' | 'history' | 'LATEST' | 'latest', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  latencyBuffer(...args: ['HELP' | 'help' | 'HISTORY' | 'history' | 'LATEST' | 'latest', ...CommandArgument[]]): Result<unknown[], Context>;
+  latencyBuffer(...args: ['RESET' | 'reset', ...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  latencyBuffer(...args: ['RESET' | 'reset', ...CommandArgument[]]): Result<number, Context>;
   latencyBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   latencyBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends LCS. */
@@ -829,17 +957,17 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   llenBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   llenBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends LMOVE. */
-  lmove(...args: [...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
-  lmove(...args: [...CommandArgument[]]): Result<string | null, Context>;
+  lmove(...args: [...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  lmove(...args: [...CommandArgument[]]): Result<string, Context>;
   /** Sends LMOVE, and gives Buffers for strings. */
-  lmoveBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
-  lmoveBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
+  lmoveBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  lmoveBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends LMOVEM. */
-  lmovem(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  lmovem(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  lmovem(...args: [...CommandArgument[], Callback<string[] | null> | undefined]): Result<string[] | null, Context>;
+  lmovem(...args: [...CommandArgument[]]): Result<string[] | null, Context>;
   /** Sends LMOVEM, and gives Buffers for strings. */
-  lmovemBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  lmovemBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  lmovemBuffer(...args: [...CommandArgument[], Callback<Buffer[] | null> | undefined]): Result<Buffer[] | null, Context>;
+  lmovemBuffer(...args: [...CommandArgument[]]): Result<Buffer[] | null, Context>;
   /** Sends LMPOP. */
   lmpop(...args: [...CommandArgument[], Callback<[key: string, elements: string[]] | null> | undefined]): Result<[key: string, elements: string[]] | null, Context>;
   lmpop(...args: [...CommandArgument[]]): Result<[key: string, elements: string[]] | null, Context>;
@@ -861,9 +989,17 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   lpopBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   lpopBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends LPOS. */
+  lpos(...args: [CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  lpos(...args: [CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[]]): Result<number[], Context>;
+  lpos(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  lpos(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[]]): Result<number[], Context>;
   lpos(...args: [...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
   lpos(...args: [...CommandArgument[]]): Result<number | null, Context>;
   /** Sends LPOS, and gives Buffers for strings. */
+  lposBuffer(...args: [CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  lposBuffer(...args: [CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[]]): Result<number[], Context>;
+  lposBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  lposBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'COUNT' | 'count', ...CommandArgument[]]): Result<number[], Context>;
   lposBuffer(...args: [...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
   lposBuffer(...args: [...CommandArgument[]]): Result<number | null, Context>;
   /** Sends LPUSH. */
@@ -903,9 +1039,29 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   ltrimBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
   ltrimBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends MEMORY. */
+  memory(...args: ['DOCTOR' | 'doctor' | 'MALLOC-STATS' | 'malloc-stats', ...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  memory(...args: ['DOCTOR' | 'doctor' | 'MALLOC-STATS' | 'malloc-stats', ...CommandArgument[]]): Result<string, Context>;
+  memory(...args: ['HELP' | 'help', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  memory(...args: ['HELP' | 'help', ...CommandArgument[]]): Result<unknown[], Context>;
+  memory(...args: ['PURGE' | 'purge', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  memory(...args: ['PURGE' | 'purge', ...CommandArgument[]]): Result<'OK', Context>;
+  memory(...args: ['STATS' | 'stats', ...CommandArgument[], Callback<Mapped<Context, unknown[], Record<string, unknown>>> | undefined]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  memory(...args: ['STATS' | 'stats', ...CommandArgument[]]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  memory(...args: ['USAGE' | 'usage', ...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
+  memory(...args: ['USAGE' | 'usage', ...CommandArgument[]]): Result<number | null, Context>;
   memory(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   memory(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends MEMORY, and gives Buffers for strings. */
+  memoryBuffer(...args: ['DOCTOR' | 'doctor' | 'MALLOC-STATS' | 'malloc-stats', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  memoryBuffer(...args: ['DOCTOR' | 'doctor' | 'MALLOC-STATS' | 'malloc-stats', ...CommandArgument[]]): Result<Buffer, Context>;
+  memoryBuffer(...args: ['HELP' | 'help', ...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  memoryBuffer(...args: ['HELP' | 'help', ...CommandArgument[]]): Result<unknown[], Context>;
+  memoryBuffer(...args: ['PURGE' | 'purge', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  memoryBuffer(...args: ['PURGE' | 'purge', ...CommandArgument[]]): Result<Buffer, Context>;
+  memoryBuffer(...args: ['STATS' | 'stats', ...CommandArgument[], Callback<Mapped<Context, unknown[], Record<string, unknown>>> | undefined]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  memoryBuffer(...args: ['STATS' | 'stats', ...CommandArgument[]]): Result<Mapped<Context, unknown[], Record<string, unknown>>, Context>;
+  memoryBuffer(...args: ['USAGE' | 'usage', ...CommandArgument[], Callback<number | null> | undefined]): Result<number | null, Context>;
+  memoryBuffer(...args: ['USAGE' | 'usage', ...CommandArgument[]]): Result<number | null, Context>;
   memoryBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   memoryBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends MGET. */
@@ -947,11 +1103,13 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   msetexBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   msetexBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends MSETNX. */
-  msetnx(pairs: object, callback?: Callback<number>): Result<number, Context>;
+  msetnx(pairs: readonly RedisValue[], callback?: Callback<number>): Result<number, Context>;
+  msetnx(pairs: object, callback?: Callback<'OK'>): Result<'OK', Context>;
   msetnx(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   msetnx(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends MSETNX, and gives Buffers for strings. */
-  msetnxBuffer(pairs: object, callback?: Callback<number>): Result<number, Context>;
+  msetnxBuffer(pairs: readonly RedisValue[], callback?: Callback<number>): Result<number, Context>;
+  msetnxBuffer(pairs: object, callback?: Callback<Buffer>): Result<Buffer, Context>;
   msetnxBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   msetnxBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends OBJECT. */
@@ -1053,11 +1211,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   publishBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   publishBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends PUBSUB. */
-  pubsub(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  pubsub(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  pubsub(...args: [...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  pubsub(...args: [...CommandArgument[]]): Result<unknown[], Context>;
   /** Sends PUBSUB, and gives Buffers for strings. */
-  pubsubBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  pubsubBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  pubsubBuffer(...args: [...CommandArgument[], Callback<unknown[]> | undefined]): Result<unknown[], Context>;
+  pubsubBuffer(...args: [...CommandArgument[]]): Result<unknown[], Context>;
   /** Sends PUNSUBSCRIBE. */
   punsubscribe(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   punsubscribe(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -1113,8 +1271,8 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   replicaofBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
   replicaofBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends RESET. */
-  reset(...args: [...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
-  reset(...args: [...CommandArgument[]]): Result<string, Context>;
+  reset(...args: [...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  reset(...args: [...CommandArgument[]]): Result<'OK', Context>;
   /** Sends RESET, and gives Buffers for strings. */
   resetBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
   resetBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
@@ -1145,11 +1303,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   rpopBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   rpopBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends RPOPLPUSH. */
-  rpoplpush(...args: [...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
-  rpoplpush(...args: [...CommandArgument[]]): Result<string | null, Context>;
+  rpoplpush(...args: [...CommandArgument[], Callback<string> | undefined]): Result<string, Context>;
+  rpoplpush(...args: [...CommandArgument[]]): Result<string, Context>;
   /** Sends RPOPLPUSH, and gives Buffers for strings. */
-  rpoplpushBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
-  rpoplpushBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
+  rpoplpushBuffer(...args: [...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  rpoplpushBuffer(...args: [...CommandArgument[]]): Result<Buffer, Context>;
   /** Sends RPUSH. */
   rpush(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   rpush(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -1169,11 +1327,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   saddBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   saddBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends SADDEX. */
-  saddex(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  saddex(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  saddex(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  saddex(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends SADDEX, and gives Buffers for strings. */
-  saddexBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  saddexBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  saddexBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
+  saddexBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends SAVE. */
   save(...args: [...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
   save(...args: [...CommandArgument[]]): Result<'OK', Context>;
@@ -1234,6 +1392,18 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   set(key: RedisKey, value: RedisValue, keep: 'KEEPTTL' | 'keepttl', callback?: Callback<'OK'>): Result<'OK', Context>;
   set(...args: [...CommandArgument[], 'GET' | 'get', Callback<string | null> | undefined]): Result<string | null, Context>;
   set(...args: [...CommandArgument[], 'GET' | 'get']): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<string | null, Context>;
+  set(...args: [CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  set(...args: [CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<'OK', Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<'OK', Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
+  set(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<'OK', Context>;
   set(...args: [...CommandArgument[], Callback<'OK' | null> | undefined]): Result<'OK' | null, Context>;
   set(...args: [...CommandArgument[]]): Result<'OK' | null, Context>;
   /** Sends SET, and gives Buffers for strings. */
@@ -1242,6 +1412,18 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   setBuffer(key: RedisKey, value: RedisValue, keep: 'KEEPTTL' | 'keepttl', callback?: Callback<Buffer>): Result<Buffer, Context>;
   setBuffer(...args: [...CommandArgument[], 'GET' | 'get', Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   setBuffer(...args: [...CommandArgument[], 'GET' | 'get']): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'GET' | 'get', ...CommandArgument[]]): Result<Buffer | null, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<Buffer, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<Buffer, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[], Callback<Buffer> | undefined]): Result<Buffer, Context>;
+  setBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, CommandArgument, 'IFEQ' | 'ifeq' | 'IFNE' | 'ifne' | 'IFDEQ' | 'ifdeq' | 'IFDNE' | 'ifdne', ...CommandArgument[]]): Result<Buffer, Context>;
   setBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   setBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends SETBIT. */
@@ -1269,23 +1451,23 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   setrangeBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   setrangeBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends SEXPIRE. */
-  sexpire(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpire(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpire(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpire(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SEXPIRE, and gives Buffers for strings. */
-  sexpireBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpireBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpireBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpireBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SEXPIREAT. */
-  sexpireat(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpireat(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpireat(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpireat(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SEXPIREAT, and gives Buffers for strings. */
-  sexpireatBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpireatBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpireatBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpireatBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SEXPIRETIME. */
-  sexpiretime(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpiretime(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpiretime(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpiretime(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SEXPIRETIME, and gives Buffers for strings. */
-  sexpiretimeBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sexpiretimeBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sexpiretimeBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sexpiretimeBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SHUTDOWN. */
   shutdown(...args: [...CommandArgument[], Callback<'OK'> | undefined]): Result<'OK', Context>;
   shutdown(...args: [...CommandArgument[]]): Result<'OK', Context>;
@@ -1347,11 +1529,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   smoveBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   smoveBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends SORT. */
-  sort(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sort(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sort(...args: [...CommandArgument[], Callback<number | unknown[]> | undefined]): Result<number | unknown[], Context>;
+  sort(...args: [...CommandArgument[]]): Result<number | unknown[], Context>;
   /** Sends SORT, and gives Buffers for strings. */
-  sortBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sortBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sortBuffer(...args: [...CommandArgument[], Callback<number | unknown[]> | undefined]): Result<number | unknown[], Context>;
+  sortBuffer(...args: [...CommandArgument[]]): Result<number | unknown[], Context>;
   /** Sends SORT_RO. */
   sort_ro(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   sort_ro(...args: [...CommandArgument[]]): Result<unknown, Context>;
@@ -1359,29 +1541,29 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   sort_roBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   sort_roBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends SPERSIST. */
-  spersist(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spersist(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spersist(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spersist(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPERSIST, and gives Buffers for strings. */
-  spersistBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spersistBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spersistBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spersistBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIRE. */
-  spexpire(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpire(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpire(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpire(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIRE, and gives Buffers for strings. */
-  spexpireBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpireBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpireBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpireBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIREAT. */
-  spexpireat(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpireat(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpireat(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpireat(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIREAT, and gives Buffers for strings. */
-  spexpireatBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpireatBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpireatBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpireatBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIRETIME. */
-  spexpiretime(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpiretime(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpiretime(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpiretime(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPEXPIRETIME, and gives Buffers for strings. */
-  spexpiretimeBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spexpiretimeBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spexpiretimeBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spexpiretimeBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPOP. */
   spop(key: RedisKey, count: number | string, callback?: Callback<string[]>): Result<string[], Context>;
   spop(...args: [...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
@@ -1391,11 +1573,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   spopBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   spopBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends SPTTL. */
-  spttl(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spttl(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spttl(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spttl(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPTTL, and gives Buffers for strings. */
-  spttlBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  spttlBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  spttlBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  spttlBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SPUBLISH. */
   spublish(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   spublish(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -1435,11 +1617,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   strlenBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   strlenBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends STTL. */
-  sttl(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sttl(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sttl(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sttl(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends STTL, and gives Buffers for strings. */
-  sttlBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  sttlBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  sttlBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  sttlBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends SUBSCRIBE. */
   subscribe(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   subscribe(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -1489,11 +1671,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   syncBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   syncBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends TIME. */
-  time(...args: [...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
-  time(...args: [...CommandArgument[]]): Result<string[], Context>;
+  time(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  time(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends TIME, and gives Buffers for strings. */
-  timeBuffer(...args: [...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
-  timeBuffer(...args: [...CommandArgument[]]): Result<Buffer[], Context>;
+  timeBuffer(...args: [...CommandArgument[], Callback<number[]> | undefined]): Result<number[], Context>;
+  timeBuffer(...args: [...CommandArgument[]]): Result<number[], Context>;
   /** Sends TOUCH. */
   touch(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   touch(...args: [...CommandArgument[]]): Result<number, Context>;
@@ -1555,11 +1737,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   vdimBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   vdimBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends VEMB. */
-  vemb(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vemb(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vemb(...args: [...CommandArgument[], Callback<Mapped<Context, string, number>[] | null> | undefined]): Result<Mapped<Context, string, number>[] | null, Context>;
+  vemb(...args: [...CommandArgument[]]): Result<Mapped<Context, string, number>[] | null, Context>;
   /** Sends VEMB, and gives Buffers for strings. */
-  vembBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vembBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vembBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, Buffer, number>[] | null> | undefined]): Result<Mapped<Context, Buffer, number>[] | null, Context>;
+  vembBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, Buffer, number>[] | null, Context>;
   /** Sends VGETATTR. */
   vgetattr(...args: [...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
   vgetattr(...args: [...CommandArgument[]]): Result<string | null, Context>;
@@ -1567,11 +1749,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   vgetattrBuffer(...args: [...CommandArgument[], Callback<Buffer | null> | undefined]): Result<Buffer | null, Context>;
   vgetattrBuffer(...args: [...CommandArgument[]]): Result<Buffer | null, Context>;
   /** Sends VINFO. */
-  vinfo(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vinfo(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vinfo(...args: [...CommandArgument[], Callback<Mapped<Context, (string | number)[] | null, Record<string, string | number> | null>> | undefined]): Result<Mapped<Context, (string | number)[] | null, Record<string, string | number> | null>, Context>;
+  vinfo(...args: [...CommandArgument[]]): Result<Mapped<Context, (string | number)[] | null, Record<string, string | number> | null>, Context>;
   /** Sends VINFO, and gives Buffers for strings. */
-  vinfoBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vinfoBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vinfoBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, (Buffer | number)[] | null, Record<string, Buffer | number> | null>> | undefined]): Result<Mapped<Context, (Buffer | number)[] | null, Record<string, Buffer | number> | null>, Context>;
+  vinfoBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, (Buffer | number)[] | null, Record<string, Buffer | number> | null>, Context>;
   /** Sends VISMEMBER. */
   vismember(...args: [...CommandArgument[], Callback<Mapped<Context, number, boolean>> | undefined]): Result<Mapped<Context, number, boolean>, Context>;
   vismember(...args: [...CommandArgument[]]): Result<Mapped<Context, number, boolean>, Context>;
@@ -1579,11 +1761,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   vismemberBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, number, boolean>> | undefined]): Result<Mapped<Context, number, boolean>, Context>;
   vismemberBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, number, boolean>, Context>;
   /** Sends VLINKS. */
-  vlinks(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vlinks(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vlinks(...args: [...CommandArgument[], Callback<string[][] | null> | undefined]): Result<string[][] | null, Context>;
+  vlinks(...args: [...CommandArgument[]]): Result<string[][] | null, Context>;
   /** Sends VLINKS, and gives Buffers for strings. */
-  vlinksBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  vlinksBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  vlinksBuffer(...args: [...CommandArgument[], Callback<Buffer[][] | null> | undefined]): Result<Buffer[][] | null, Context>;
+  vlinksBuffer(...args: [...CommandArgument[]]): Result<Buffer[][] | null, Context>;
   /** Sends VRANDMEMBER. */
   vrandmember(key: RedisKey, count: number | string, callback?: Callback<string[]>): Result<string[], Context>;
   vrandmember(...args: [...CommandArgument[], Callback<string | null> | undefined]): Result<string | null, Context>;
@@ -1611,9 +1793,13 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   vsetattrBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, number, boolean>> | undefined]): Result<Mapped<Context, number, boolean>, Context>;
   vsetattrBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, number, boolean>, Context>;
   /** Sends VSIM. */
+  vsim(...args: [...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
+  vsim(...args: [...CommandArgument[]]): Result<string[], Context>;
   vsim(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   vsim(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends VSIM, and gives Buffers for strings. */
+  vsimBuffer(...args: [...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
+  vsimBuffer(...args: [...CommandArgument[]]): Result<Buffer[], Context>;
   vsimBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   vsimBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
   /** Sends WAIT. */
@@ -1731,11 +1917,11 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   xreadBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[]][]][] | null, Record<string, [id: Buffer, fields: Buffer[]][]> | null>> | undefined]): Result<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[]][]][] | null, Record<string, [id: Buffer, fields: Buffer[]][]> | null>, Context>;
   xreadBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[]][]][] | null, Record<string, [id: Buffer, fields: Buffer[]][]> | null>, Context>;
   /** Sends XREADGROUP. */
-  xreadgroup(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  xreadgroup(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  xreadgroup(...args: [...CommandArgument[], Callback<Mapped<Context, [key: string, entries: [id: string, fields: string[] | null][]][] | null, Record<string, [id: string, fields: string[] | null][]> | null>> | undefined]): Result<Mapped<Context, [key: string, entries: [id: string, fields: string[] | null][]][] | null, Record<string, [id: string, fields: string[] | null][]> | null>, Context>;
+  xreadgroup(...args: [...CommandArgument[]]): Result<Mapped<Context, [key: string, entries: [id: string, fields: string[] | null][]][] | null, Record<string, [id: string, fields: string[] | null][]> | null>, Context>;
   /** Sends XREADGROUP, and gives Buffers for strings. */
-  xreadgroupBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  xreadgroupBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  xreadgroupBuffer(...args: [...CommandArgument[], Callback<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[] | null][]][] | null, Record<string, [id: Buffer, fields: Buffer[] | null][]> | null>> | undefined]): Result<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[] | null][]][] | null, Record<string, [id: Buffer, fields: Buffer[] | null][]> | null>, Context>;
+  xreadgroupBuffer(...args: [...CommandArgument[]]): Result<Mapped<Context, [key: Buffer, entries: [id: Buffer, fields: Buffer[] | null][]][] | null, Record<string, [id: Buffer, fields: Buffer[] | null][]> | null>, Context>;
   /** Sends XREVRANGE. */
   xrevrange(...args: [...CommandArgument[], Callback<[id: string, fields: string[]][]> | undefined]): Result<[id: string, fields: string[]][], Context>;
   xrevrange(...args: [...CommandArgument[]]): Result<[id: string, fields: string[]][], Context>;
@@ -1755,11 +1941,33 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   xtrimBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   xtrimBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends ZADD. */
-  zadd(key: RedisKey, increment: 'INCR' | 'incr', score: number | string, member: RedisValue, callback?: Callback<Mapped<Context, string, number>>): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number> | null> | undefined]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number> | null> | undefined]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, string, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number> | null> | undefined]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, string, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number> | null, Context>;
+  zadd(...args: [CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number>> | undefined]): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number>> | undefined]): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [CommandArgument, CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, string, number>> | undefined]): Result<Mapped<Context, string, number>, Context>;
+  zadd(...args: [CommandArgument, CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, string, number>, Context>;
   zadd(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   zadd(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends ZADD, and gives Buffers for strings. */
-  zaddBuffer(key: RedisKey, increment: 'INCR' | 'incr', score: number | string, member: RedisValue, callback?: Callback<Mapped<Context, Buffer, number>>): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number> | null> | undefined]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number> | null> | undefined]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, string, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number> | null> | undefined]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [RedisKey, 'NX' | 'nx' | 'XX' | 'xx', string, string, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number> | null, Context>;
+  zaddBuffer(...args: [CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number>> | undefined]): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number>> | undefined]): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[], Callback<Mapped<Context, Buffer, number>> | undefined]): Result<Mapped<Context, Buffer, number>, Context>;
+  zaddBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'INCR' | 'incr', ...CommandArgument[]]): Result<Mapped<Context, Buffer, number>, Context>;
   zaddBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   zaddBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends ZCARD. */
@@ -1825,17 +2033,17 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   zlexcountBuffer(...args: [...CommandArgument[], Callback<number> | undefined]): Result<number, Context>;
   zlexcountBuffer(...args: [...CommandArgument[]]): Result<number, Context>;
   /** Sends ZMOVE. */
-  zmove(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  zmove(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  zmove(...args: [...CommandArgument[], Callback<[member: string, score: Mapped<Context, string, number>][] | null> | undefined]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
+  zmove(...args: [...CommandArgument[]]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
   /** Sends ZMOVE, and gives Buffers for strings. */
-  zmoveBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  zmoveBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  zmoveBuffer(...args: [...CommandArgument[], Callback<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null> | undefined]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
+  zmoveBuffer(...args: [...CommandArgument[]]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
   /** Sends ZMOVEMEMBER. */
-  zmovemember(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  zmovemember(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  zmovemember(...args: [...CommandArgument[], Callback<[member: string, score: Mapped<Context, string, number>][] | null> | undefined]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
+  zmovemember(...args: [...CommandArgument[]]): Result<[member: string, score: Mapped<Context, string, number>][] | null, Context>;
   /** Sends ZMOVEMEMBER, and gives Buffers for strings. */
-  zmovememberBuffer(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
-  zmovememberBuffer(...args: [...CommandArgument[]]): Result<unknown, Context>;
+  zmovememberBuffer(...args: [...CommandArgument[], Callback<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null> | undefined]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
+  zmovememberBuffer(...args: [...CommandArgument[]]): Result<[member: Buffer, score: Mapped<Context, Buffer, number>][] | null, Context>;
   /** Sends ZMPOP. */
   zmpop(...args: [...CommandArgument[], Callback<unknown> | undefined]): Result<unknown, Context>;
   zmpop(...args: [...CommandArgument[]]): Result<unknown, Context>;
@@ -1899,11 +2107,15 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   /** Sends ZRANGEBYSCORE. */
   zrangebyscore(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores', Callback<Mapped<Context, string[], [member: string, score: number][]>> | undefined]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
   zrangebyscore(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores']): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
+  zrangebyscore(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[], Callback<Mapped<Context, string[], [member: string, score: number][]>> | undefined]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
+  zrangebyscore(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[]]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
   zrangebyscore(...args: [...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
   zrangebyscore(...args: [...CommandArgument[]]): Result<string[], Context>;
   /** Sends ZRANGEBYSCORE, and gives Buffers for strings. */
   zrangebyscoreBuffer(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores', Callback<Mapped<Context, Buffer[], [member: Buffer, score: number][]>> | undefined]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
   zrangebyscoreBuffer(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores']): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
+  zrangebyscoreBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[], Callback<Mapped<Context, Buffer[], [member: Buffer, score: number][]>> | undefined]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
+  zrangebyscoreBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[]]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
   zrangebyscoreBuffer(...args: [...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
   zrangebyscoreBuffer(...args: [...CommandArgument[]]): Result<Buffer[], Context>;
   /** Sends ZRANGESTORE. */
@@ -1965,11 +2177,15 @@ export interface RedisCommander<Context extends ClientContext = { type: 'default
   /** Sends ZREVRANGEBYSCORE. */
   zrevrangebyscore(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores', Callback<Mapped<Context, string[], [member: string, score: number][]>> | undefined]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
   zrevrangebyscore(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores']): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
+  zrevrangebyscore(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[], Callback<Mapped<Context, string[], [member: string, score: number][]>> | undefined]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
+  zrevrangebyscore(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[]]): Result<Mapped<Context, string[], [member: string, score: number][]>, Context>;
   zrevrangebyscore(...args: [...CommandArgument[], Callback<string[]> | undefined]): Result<string[], Context>;
   zrevrangebyscore(...args: [...CommandArgument[]]): Result<string[], Context>;
   /** Sends ZREVRANGEBYSCORE, and gives Buffers for strings. */
   zrevrangebyscoreBuffer(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores', Callback<Mapped<Context, Buffer[], [member: Buffer, score: number][]>> | undefined]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
   zrevrangebyscoreBuffer(...args: [...CommandArgument[], 'WITHSCORES' | 'withscores']): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
+  zrevrangebyscoreBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[], Callback<Mapped<Context, Buffer[], [member: Buffer, score: number][]>> | undefined]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
+  zrevrangebyscoreBuffer(...args: [CommandArgument, CommandArgument, CommandArgument, 'WITHSCORES' | 'withscores', ...CommandArgument[]]): Result<Mapped<Context, Buffer[], [member: Buffer, score: number][]>, Context>;
   zrevrangebyscoreBuffer(...args: [...CommandArgument[], Callback<Buffer[]> | undefined]): Result<Buffer[], Context>;
   zrevrangebyscoreBuffer(...args: [...CommandArgument[]]): Result<Buffer[], Context>;
   /** Sends ZREVRANK. */

@@ -4,6 +4,9 @@ import * as slotwise from '../index.js';
 export const CONNECTION_CLOSED_ERROR_MSG = 'Connection is closed.';
 
 const CROSS_SLOT = "CROSSSLOT Keys in request don't hash to the same slot";
+const NO_TRACKING =
+  'slotwise/ioredis does not send CLIENT TRACKING or CACHING, since a replaced connection would end the tracking unseen. ' +
+  "slotwise's own client has a cache: connect(url, { cache: true }).";
 const LOGIN_REFUSALS: Partial<Record<string, string>> = {
   NOAUTH: 'NOAUTH Authentication required.',
   WRONGPASS: 'WRONGPASS invalid username-password pair or user is disabled.',
@@ -89,6 +92,8 @@ function retold(message: string, cause: slotwise.SlotwiseError): Error {
 export function commandError(error: unknown, sent?: Sent): Error {
   if (error instanceof slotwise.ReplyError) return replyError(error.serverMessage, sent);
   if (error instanceof slotwise.CrossSlotError) return replyError(CROSS_SLOT, sent);
+  if (error instanceof slotwise.ArgumentError && /^CLIENT (TRACKING|CACHING)$/.test(error.command ?? ''))
+    return new slotwise.ArgumentError(NO_TRACKING, { command: error.command });
   if (error instanceof slotwise.TimeoutError) return retold('Command timed out', error);
   if (error instanceof slotwise.AbortError && error.cause instanceof Error) return error.cause;
   if (error instanceof slotwise.RoutingError && error.code === 'SLOT_NOT_COVERED')

@@ -5,6 +5,8 @@ import { withCallback } from './command.js';
 import type { ChainableCommander } from './commands.generated.js';
 import { ReplyError } from './errors.js';
 import { addMethods, type Caller, METHODS } from './methods.js';
+import { decode } from './replies.js';
+import { failed } from './transactions.js';
 import type { Callback, ExecResult } from './types.js';
 
 /** What a pipeline needs of its client. */
@@ -95,17 +97,33 @@ export class Pipeline {
     return this;
   }
 
+  #dispatch(call: Call): Promise<unknown> {
+    return this.#owner.dispatch(call, undefined) as Promise<unknown>;
+  }
+
+  /** A transaction inside a pipeline gives its replies and errors in one plain list. */
+  async #commit(exec: Call, between: Call[]): Promise<unknown> {
+    const queued = between.filter(({ traits }) => traits.name !== 'multi' && traits.name !== 'watch');
+    const raw = (await this.#dispatch({ ...exec, bytes: true })) as ExecResult;
+    const pairs = raw?.map(([error, reply], at) =>
+      error === null ? pairOf(reply, queued[at] ?? exec) : failed(error),
+    );
+    return (this.#atomic ? pairs : pairs?.map(([error, value]) => error ?? value)) ?? null;
+  }
+
   #send(): Promise<Pairs> {
     return new Promise((resolve) => {
       const pairs: Pairs = this.#calls.map(() => [null, null]);
       let left = pairs.length;
       if (left === 0) resolve(pairs);
+      let opened = 0;
       this.#calls.forEach((call, at) => {
-        let reply = this.#owner.dispatch(call, undefined) as Promise<unknown>;
-        if (call.traits.name === 'exec' && !this.#atomic) reply = reply.then(withoutPairs);
+        const { name } = call.traits;
+        if (name === 'multi' && !(this.#atomic && at > 0)) opened = at + 1;
+        const reply = name === 'exec' ? this.#commit(call, this.#calls.slice(opened, at)) : this.#dispatch(call);
         withCallback(reply, this.#callbacks[at]).then(
           (value) => ((pairs[at]![1] = value), --left === 0 && resolve(pairs)),
-          (error: Error) => ((pairs[at] = [error] as never), --left === 0 && resolve(pairs)),
+          (error: Error) => ((pairs[at] = failed(error)), --left === 0 && resolve(pairs)),
         );
       });
     });
@@ -126,7 +144,11 @@ export class Pipeline {
 
 addMethods(Pipeline.prototype);
 
-/** A transaction inside a pipeline gives its replies and errors in one plain list. */
-function withoutPairs(results: unknown): unknown {
-  return (results as ExecResult)?.map(([error, value]) => error ?? value) ?? null;
+function pairOf(raw: unknown, { bytes, traits: { transformReply } }: Call): Pairs[number] {
+  try {
+    const reply = bytes ? raw : decode(raw, 'utf8');
+    return [null, transformReply === undefined ? reply : transformReply(reply)];
+  } catch (error) {
+    return failed(error);
+  }
 }

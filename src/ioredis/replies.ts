@@ -42,3 +42,14 @@ export function shape(raw: unknown, { traits, bytes }: Call, dialect: Dialect): 
   if (dialect.protocol === 3 && !dialect.native && Array.isArray(reply)) reply = asUnderResp2(reply, traits.name);
   return traits.transformReply === undefined ? reply : traits.transformReply(reply);
 }
+
+/**
+ * Makes text of every Buffer in a reply.
+ * @internal
+ */
+export function decode(reply: unknown, encoding: BufferEncoding): unknown {
+  if (Buffer.isBuffer(reply)) return reply.toString(encoding);
+  if (Array.isArray(reply)) return reply.map((item) => decode(item, encoding));
+  if (typeof reply !== 'object' || reply === null || reply instanceof Error) return reply;
+  return Object.fromEntries(Object.entries(reply).map(([key, value]) => [key, decode(value, encoding)]));
+}

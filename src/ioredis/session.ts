@@ -7,7 +7,8 @@ import type { RedisOptions } from './options.js';
 import { shape } from './replies.js';
 import { answerSetting, SETTINGS } from './settings.js';
 import { Subscriptions, type Verb } from './subscriptions.js';
-import { Transaction, Watch } from './transactions.js';
+import { Transaction } from './transactions.js';
+import { Watches } from './watches.js';
 import { type Kind, Turns } from './turns.js';
 
 /** @internal */
@@ -30,7 +31,7 @@ export class Session implements Traffic {
   monitoring = false;
   private readonly turns = new Turns();
   private transaction: Transaction | undefined = undefined;
-  private watch: Watch | undefined = undefined;
+  private readonly watches = new Watches();
   /** On a cluster: for each slot with a blocked command, the end of the last one. */
   private readonly blockedSlots = new Map<number, Promise<unknown>>();
   /** None of the state above bears on an ordinary command. */
@@ -68,14 +69,14 @@ export class Session implements Traffic {
 
   /** MULTI, the calls and EXEC. */
   transact(transaction: Transaction): Promise<unknown> {
-    const { watch } = this;
-    this.watch = undefined;
-    const refusal = this.refusalOf('exec');
-    if (refusal !== undefined) return (watch?.end(), Promise.reject(refusal));
-    const run = (): Promise<unknown> => transaction.run(this.lifecycle.link, watch);
-    const start = (): Promise<unknown> => this.behindBlocked(transaction.calls[0], false, run);
+    const { lifecycle, owner, watches } = this;
+    const watch = watches.active ? watches.take(this.slotOf(transaction.calls)) : undefined;
+    const run = (): Promise<unknown> =>
+      transaction.run(lifecycle, watch, (call) => answerSetting(call, lifecycle, owner));
     // Under WATCH it travels on another connection than the commands around it.
-    const result = this.inTurn(watch === undefined ? 'shared' : 'alone', start);
+    const kind = watch === undefined && !transaction.selects ? 'shared' : 'alone';
+    const refusal = this.refusalOf('exec');
+    const result = refusal ? Promise.reject(refusal) : this.inSlot(kind, transaction.calls, false, run);
     transaction.settled = result.catch(() => watch?.end());
     return result;
   }
@@ -120,13 +121,8 @@ export class Session implements Traffic {
     if (this.transaction !== undefined && !ENDS_TRANSACTION.test(name)) return this.queue(call, this.transaction);
     if (stateful) return this.sendStateful(call);
     const blocks = blockTimeOf(call) !== undefined;
-    const run = (): Promise<unknown> => this.behindBlocked(call, blocks, () => this.run(call));
-    // On a cluster, a blocked command holds up only its own slot.
-    const result =
-      blocks && this.owner.isCluster
-        ? this.inTurn('shared', async () => ({ reply: run() })).then(({ reply }) => reply)
-        : this.inTurn(blocks ? 'alone' : 'shared', run);
-    return result.catch((error: unknown) => this.recover(error, call));
+    const kind = blocks && !this.owner.isCluster ? 'alone' : 'shared';
+    return this.inSlot(kind, [call], blocks, () => this.run(call)).catch((error: unknown) => this.recover(error, call));
   }
 
   private refusalOf(name: string): Error | undefined {
@@ -157,12 +153,29 @@ export class Session implements Traffic {
     });
   }
 
-  private behindBlocked(call: Call | undefined, blocks: boolean, run: () => Promise<unknown>): Promise<unknown> {
+  /** The slot of the first key. Undefined outside a cluster. */
+  private slotOf(calls: readonly Call[]): number | undefined {
+    if (!this.owner.isCluster) return undefined;
+    for (const call of calls) {
+      const key = call.args[keysIn(call)[0] ?? -1];
+      if (key !== undefined) return keySlot(typeof key === 'number' ? String(key) : key);
+    }
+    return undefined;
+  }
+
+  /** On a cluster, a blocked command holds up only its own slot, so it and those behind it give up their turns. */
+  private inSlot(kind: Kind, calls: readonly Call[], blocks: boolean, run: () => Promise<unknown>): Promise<unknown> {
+    if (!this.owner.isCluster) return this.inTurn(kind, run);
+    const start = async (): Promise<{ reply: unknown }> => {
+      const slot = blocks || this.blockedSlots.size > 0 ? this.slotOf(calls) : undefined;
+      const waits = slot !== undefined && (blocks || this.blockedSlots.has(slot));
+      return { reply: waits ? this.behindBlocked(slot, blocks, run) : await run() };
+    };
+    return this.inTurn(kind, start).then(({ reply }) => reply);
+  }
+
+  private behindBlocked(slot: number, blocks: boolean, run: () => Promise<unknown>): Promise<unknown> {
     const { blockedSlots } = this;
-    if (!this.owner.isCluster || call === undefined || (!blocks && blockedSlots.size === 0)) return run();
-    const key = call.args[keysIn(call)[0] ?? -1];
-    if (key === undefined) return run();
-    const slot = keySlot(typeof key === 'number' ? String(key) : key);
     const { link } = this.lifecycle;
     const result = blockedSlots.get(slot)?.then(() => (link.closed ? Promise.reject(closedError()) : run())) ?? run();
     if (!blocks) return result;
@@ -218,20 +231,22 @@ export class Session implements Traffic {
   }
 
   /** Where EXEC follows at once, as in a pipeline, each command also hears whether the server would queue it. */
-  private async queue(call: Call, transaction: Transaction): Promise<unknown> {
-    const { name, stateful } = call.traits;
-    if (!stateful) transaction.calls.push(call);
+  private async queue(given: Call, transaction: Transaction): Promise<unknown> {
+    const { name, stateful } = given.traits;
+    // EXEC alone decides how the replies are given. A pipeline then shapes each as its command asked.
+    const call = { ...given, traits: { ...given.traits, transformReply: undefined } };
+    if (!stateful || name === 'select') transaction.calls.push(call);
     else transaction.refusals.set(call, replyError(`ERR ${name.toUpperCase()} inside MULTI is not allowed`, call));
     await undefined;
     await transaction.settled;
     if (transaction.refusals.has(call)) throw transaction.refusals.get(call);
-    return call.bytes ? Buffer.from('QUEUED') : 'QUEUED';
+    return given.bytes ? Buffer.from('QUEUED') : 'QUEUED';
   }
 
   private sendStateful(call: Call): Promise<unknown> {
     const { traits, args } = call;
     const { name } = traits;
-    const { transaction, watch, lifecycle, subscriptions } = this;
+    const { transaction, watches, lifecycle, subscriptions } = this;
     const refuse = (text: string): Promise<never> => Promise.reject(replyError(text, call));
     const answer = (kind: Kind, work: () => unknown): Promise<unknown> =>
       this.inTurn(kind, async () => {
@@ -254,7 +269,7 @@ export class Session implements Traffic {
       if (transaction !== undefined)
         return refuse(name === 'multi' ? 'ERR MULTI calls can not be nested' : 'ERR WATCH inside MULTI is not allowed');
       if (name === 'watch') {
-        const watching = (this.watch ??= new Watch());
+        const watching = watches.at(this.slotOf([call]));
         return answer('alone', () => watching.add(args, lifecycle.link));
       }
       this.transaction = new Transaction();
@@ -262,7 +277,7 @@ export class Session implements Traffic {
       return Promise.resolve(this.reply(call, 'OK'));
     }
     if (SETTINGS.test(name) && name !== 'reset') {
-      if (watch !== undefined && (name === 'select' || name === 'auth' || (name === 'hello' && args.length > 0)))
+      if (watches.active && (name === 'select' || name === 'auth' || (name === 'hello' && args.length > 0)))
         return refuse(`ERR ${name.toUpperCase()} would lose the watched keys: call it before WATCH`);
       return this.inTurn('alone', () => answerSetting(call, lifecycle, this.owner));
     }
@@ -271,12 +286,16 @@ export class Session implements Traffic {
       return refuse(`ERR ${name.toUpperCase()} without MULTI`);
     this.transaction = undefined;
     this.review();
-    if (name === 'exec') return this.transact(transaction!);
-    this.watch = undefined;
+    if (name === 'exec') {
+      for (const queued of transaction!.calls) Object.assign(queued, { bytes: call.bytes });
+      return this.transact(transaction!);
+    }
+    const watched = watches.takeAll();
+    const unwatch = (): void => watched.forEach((watch) => watch.end());
     if (name === 'quit') return answer('alone', () => lifecycle.end());
-    if (name !== 'reset') return answer('alone', () => watch?.end());
+    if (name !== 'reset') return answer('alone', unwatch);
     return this.inTurn('alone', async () => {
-      watch?.end();
+      unwatch();
       await subscriptions.clear();
       return answerSetting(call, lifecycle, this.owner);
     });

@@ -1,63 +1,14 @@
 import * as slotwise from '../index.js';
 import type { Call } from './call.js';
 import { commandError, replyError } from './errors.js';
+import type { Lifecycle } from './lifecycle.js';
 import type { Link } from './link.js';
 import { shape } from './replies.js';
-import type { ExecResult, RedisValue } from './types.js';
+import type { ExecResult } from './types.js';
+import type { Watch } from './watches.js';
 
 const EXEC = { name: 'exec', args: [] };
 const DISCARDED = 'EXECABORT Transaction discarded because of previous errors.';
-
-/**
- * Keys that are watched from one call to another, inside one run of the client's `watch`.
- * @internal
- */
-export class Watch {
-  /** Undefined once the watching is over, or if it never began. */
-  private sender: slotwise.Sender | undefined = undefined;
-  private began = false;
-  private release = (): void => {};
-
-  async add(args: readonly RedisValue[], link: Link): Promise<void> {
-    const keys = args.map((key) => (typeof key === 'number' ? String(key) : key));
-    if (this.began) return this.sender?.alsoWatch(keys).catch((error: unknown) => this.unlessLost(error));
-    await new Promise<void>((resolve, reject) => {
-      const hold = (sender: slotwise.Sender): Promise<void> | undefined => {
-        // The client runs this again after a lost connection, but the program's reads are not run again with it.
-        if (this.began) return undefined;
-        this.began = true;
-        this.sender = sender;
-        resolve();
-        return new Promise((release) => (this.release = release));
-      };
-      link.view().watch(keys, hold, { retries: 0 }).catch(reject);
-    });
-  }
-
-  /** Gives null if a key changed, and also if nobody can tell, since the connection that watched it was lost. */
-  async commit(calls: readonly Call[], link: Link): Promise<unknown[] | null> {
-    try {
-      if (!this.began) return await send(calls, link);
-      return this.sender === undefined ? null : await send(calls, link, this.sender);
-    } catch (error) {
-      if (!(error instanceof slotwise.WatchConflictError)) this.unlessLost(error);
-      return null;
-    } finally {
-      this.end();
-    }
-  }
-
-  end(): void {
-    this.sender = undefined;
-    this.release();
-  }
-
-  private unlessLost(error: unknown): void {
-    if (!(error instanceof slotwise.ConnectionError)) throw error;
-    if (error.outcome === 'unknown' && error.command !== 'WATCH') throw error;
-    this.end();
-  }
-}
 
 function send(calls: readonly Call[], link: Link, watching?: slotwise.Sender): Promise<unknown[]> {
   const bytes = calls.some((call) => call.bytes || call.traits.name === 'dump');
@@ -84,12 +35,37 @@ export class Transaction {
 
   constructor(readonly calls: Call[] = []) {}
 
-  async run(link: Link, watch: Watch | undefined): Promise<ExecResult> {
-    const { calls, refusals } = this;
+  /** It must not overlap with other calls. */
+  get selects(): boolean {
+    return this.calls.some(isSelect);
+  }
+
+  /** A client has one database, so SELECT can open or close a transaction, but cannot come in the middle. */
+  async run(
+    lifecycle: Lifecycle,
+    watch: Watch | undefined,
+    select: (call: Call) => Promise<unknown>,
+  ): Promise<ExecResult> {
+    const { calls } = this;
+    if (!this.selects) return this.commit(calls, lifecycle.link, watch);
+    const from = calls.every(isSelect) ? calls.length : calls.findIndex((call) => !isSelect(call));
+    const to = Math.max(from, calls.findLastIndex((call) => !isSelect(call)) + 1);
+    for (const call of (watch === undefined ? calls.slice(from, to) : calls).filter(isSelect))
+      this.refusals.set(call, replyError('ERR SELECT must come first or last in MULTI, and not under WATCH', call));
+    const results: NonNullable<ExecResult> = [];
+    if (this.refusals.size === 0) for (const call of calls.slice(0, from)) results.push([null, await select(call)]);
+    const middle = await this.commit(calls.slice(from, to), lifecycle.link, watch);
+    const after: typeof results = [];
+    for (const call of calls.slice(to)) after.push(await select(call).then((reply) => [null, reply], failed));
+    return [...results, ...middle!, ...after];
+  }
+
+  private async commit(calls: readonly Call[], link: Link, watch: Watch | undefined): Promise<ExecResult> {
+    const { refusals } = this;
     let replies: unknown[] | null = null;
     try {
-      if (refusals.size > 0) watch?.end();
-      else replies = await (watch === undefined ? send(calls, link) : watch.commit(calls, link));
+      if (refusals.size === 0)
+        replies = await (watch === undefined ? send(calls, link) : watch.commit((sender) => send(calls, link, sender)));
     } catch (error) {
       const culprit = error instanceof slotwise.ReplyError ? culpritOf(error.serverMessage, calls) : undefined;
       if (culprit === undefined) throw commandError(error, EXEC);
@@ -100,10 +76,22 @@ export class Transaction {
   }
 }
 
-function resultOf(reply: unknown, call: Call, link: Link): [Error | null, unknown] {
+function isSelect(call: Call): boolean {
+  return call.traits.name === 'select';
+}
+
+/**
+ * As in ioredis, the pair of a command that failed has no second item.
+ * @internal
+ */
+export function failed(error: unknown): NonNullable<ExecResult>[number] {
+  return [error] as never;
+}
+
+function resultOf(reply: unknown, call: Call, link: Link): NonNullable<ExecResult>[number] {
   try {
-    return reply instanceof Error ? [commandError(reply, call), null] : [null, shape(reply, call, link.dialect)];
+    return reply instanceof Error ? failed(commandError(reply)) : [null, shape(reply, call, link.dialect)];
   } catch (error) {
-    return [error as Error, null];
+    return failed(error);
   }
 }
