@@ -18,8 +18,9 @@ const WARNED: Rule[] = [
   ['noDelay', "Nagle's algorithm is always off", isTrue],
   ['socketTimeout sentinelCommandTimeout', 'a silent connection is noticed and replaced without it'],
   ['shardedSubscriberHealthCheckInterval', 'a silent connection is noticed and replaced without it'],
-  ['disableClientInfo clientInfoTag', 'connections give their library as slotwise', isFalse],
-  ['autoPipeliningIgnoredCommands', 'every command is pipelined', (value) => String(value) === ''],
+  ['connectionName', 'the server takes only ASCII without spaces', (value) => /^[!-~]*$/.test(String(value))],
+  ['commandTimeoutIncludesOfflineQueue', 'commandTimeout always counts from the call', isTrue],
+  ['disableClientInfo', 'connections give their library as slotwise', isFalse],
   ['maxLoadingRetryTime', 'a server that is loading is asked again at short intervals'],
   ['himportFieldsets', 'call HIMPORT PREPARE yourself'],
   ['maintNotifications', 'maintenance notifications are not asked for', (value) => value === 'disabled'],
@@ -108,11 +109,6 @@ function positive(value: unknown): number | undefined {
   return Number(value) > 0 ? Math.min(Number(value), 2 ** 31 - 1) : undefined;
 }
 
-function nameOf({ connectionName }: RedisOptions): string | undefined {
-  if (/^[!-~]*$/.test(connectionName ?? '')) return connectionName ? String(connectionName) : undefined;
-  return void warn('connectionName', 'the server takes only ASCII without spaces');
-}
-
 function linkOptions(options: RedisOptions, changes: Changes, own: ClientOptions, pinned?: string): LinkOptions {
   const native = options.replyMapping === 'resp3';
   const protocol = changes.protocol ?? options.protocol ?? (native ? 3 : 2);
@@ -123,17 +119,21 @@ function linkOptions(options: RedisOptions, changes: Changes, own: ClientOptions
   return {
     client: {
       credentials: hasLogin ? credentials : undefined,
-      clientName: nameOf(options),
       protocol,
       tls: tlsOf(options.tls, 'tls'),
       connectTimeout: positive(options.connectTimeout) ?? 2 ** 31 - 1,
       shutdownTimeout: positive(options.disconnectTimeout) ?? 0,
       idempotent: options.autoResendUnfulfilledCommands === true,
+      // As in ioredis, a bulk load is not refused: `maxRetriesPerRequest` bounds what gathers during an outage.
+      queue: own.cluster ? undefined : { maxCommands: Infinity, maxBytes: Infinity },
       ...own,
     },
     dialect: { protocol, native: native && protocol === 3, stringNumbers: Boolean(options.stringNumbers) },
     commandTimeout: positive(options.commandTimeout),
     pinned,
+    readyCheck: options.enableReadyCheck !== false,
+    name: changes.name ?? options.connectionName ?? undefined,
+    tag: options.clientInfoTag,
   };
 }
 

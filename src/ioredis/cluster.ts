@@ -41,13 +41,17 @@ export class Cluster<Mapping extends ReplyMapping = 'legacy'> extends Commander<
     this.options = firstOf<ClusterOptions>(options, { keyPrefix: redisOptions?.keyPrefix }, CLUSTER_DEFAULTS);
     // A seed's URL may hold the login, and ask for TLS.
     const logins = this.#seeds().map(({ username, password, tls }) => ({ username, password, tls }));
-    const { enableOfflineQueue } = this.options;
-    this.#connection = firstOf<RedisOptions>({ enableOfflineQueue }, redisOptions, ...logins, REDIS_DEFAULTS);
+    const { enableOfflineQueue, enableReadyCheck } = this.options;
+    this.#connection = firstOf<RedisOptions>(
+      { enableOfflineQueue, enableReadyCheck },
+      redisOptions,
+      ...logins,
+      REDIS_DEFAULTS,
+    );
     checkOptions(this.options);
     checkOptions(this.#connection);
     // Making the client checks the rest, and dials nothing. As in ioredis, a lack of seeds shows only on connecting.
     if (logins.length > 0) void this.session.lifecycle.link;
-    this.on('end', () => this.#follow([]));
     this.begin();
   }
 
@@ -77,6 +81,10 @@ export class Cluster<Mapping extends ReplyMapping = 'legacy'> extends Commander<
     overrides?: MappedClusterOptions<Other>,
   ): Cluster<Other> {
     const options = { ...this.options, ...overrides } as MappedClusterOptions<Other>;
+    // The shape of replies is part of the type, so it stays unless it is overridden by name.
+    const { protocol, replyMapping } = this.options.redisOptions ?? {};
+    if (overrides?.redisOptions)
+      options.redisOptions = firstOf(overrides.redisOptions, { protocol, replyMapping } as never);
     return new Cluster(startupNodes.length > 0 ? startupNodes : [...this.startupNodes], options);
   }
 
@@ -111,6 +119,11 @@ export class Cluster<Mapping extends ReplyMapping = 'legacy'> extends Commander<
     client.on('error', (error: Error & { address?: string }) => {
       if (error.address !== undefined) this.emit('node error', connectionError(error), error.address);
     });
+  }
+
+  /** @internal */
+  onEnd(): void {
+    this.#follow([]);
   }
 
   /** @internal */

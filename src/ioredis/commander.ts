@@ -37,12 +37,21 @@ export interface Commander<Mapping extends ReplyMapping> extends RedisCommander<
 export abstract class Commander<Mapping extends ReplyMapping> extends EventEmitter {
   abstract readonly isCluster: boolean;
   abstract status: ClusterStatus;
-  abstract options: Pick<RedisOptions, 'keyPrefix' | 'scripts' | 'lazyConnect' | 'showFriendlyErrorStack'>;
+  abstract options: Pick<
+    RedisOptions,
+    | 'keyPrefix'
+    | 'scripts'
+    | 'lazyConnect'
+    | 'showFriendlyErrorStack'
+    | 'enableAutoPipelining'
+    | 'autoPipeliningIgnoredCommands'
+  >;
   /** @internal The methods that this instance has been given, which its pipelines get too. */
   readonly added: object = {};
   /** @internal */
   declare protected readonly session: Session;
   private epoch = 0;
+  private gathered = 0;
 
   constructor() {
     super();
@@ -59,9 +68,9 @@ export abstract class Commander<Mapping extends ReplyMapping> extends EventEmitt
     return this.session.lifecycle.client.withOptions({ keyPrefix: this.options.keyPrefix || undefined });
   }
 
-  /** Always 0: commands are written together without waiting in a queue of this kind. */
+  /** Under `enableAutoPipelining`: the commands that were called in this turn of the event loop, to be written together. */
   get autoPipelineQueueSize(): number {
-    return 0;
+    return this.gathered;
   }
 
   /** How many attempts to connect have failed in a row. */
@@ -179,6 +188,7 @@ export abstract class Commander<Mapping extends ReplyMapping> extends EventEmitt
 
   /** @internal */
   dispatch(call: Call, callback: unknown): Promise<unknown> {
+    if (this.options.enableAutoPipelining === true) this.gather(call);
     const promise = this.observed ? this.sendObserved(call) : this.session.send(call);
     return callback === undefined ? promise : withCallback(promise, callback);
   }
@@ -221,6 +231,11 @@ export abstract class Commander<Mapping extends ReplyMapping> extends EventEmitt
   private server(): object {
     const { path, host, port } = this.connectionOptions();
     return { serverAddress: path ?? host, serverPort: path ? undefined : port };
+  }
+
+  private gather({ traits: { name, stateful } }: Call): void {
+    if (stateful || this.options.autoPipeliningIgnoredCommands?.includes(name)) return;
+    if (this.gathered++ === 0) process.nextTick(() => (this.gathered = 0));
   }
 
   private add(methods: object): void {

@@ -80,6 +80,11 @@ export function replyError(text: string, sent?: Sent): ReplyError {
   return error;
 }
 
+/** The client sends names in upper case, which is how the server quotes one that it does not know. */
+function asSpelt(text: string, sent: Sent | undefined): string {
+  return sent && text.startsWith('ERR unknown command') ? text.replace(sent.name.toUpperCase(), () => sent.name) : text;
+}
+
 /** An error with ioredis's text, which still says whether the command ran. */
 function retold(message: string, cause: slotwise.SlotwiseError): Error {
   return Object.assign(new Error(message, { cause }), { outcome: cause.outcome });
@@ -90,7 +95,7 @@ function retold(message: string, cause: slotwise.SlotwiseError): Error {
  * @internal
  */
 export function commandError(error: unknown, sent?: Sent): Error {
-  if (error instanceof slotwise.ReplyError) return replyError(error.serverMessage, sent);
+  if (error instanceof slotwise.ReplyError) return replyError(asSpelt(error.serverMessage, sent), sent);
   if (error instanceof slotwise.CrossSlotError) return replyError(CROSS_SLOT, sent);
   if (error instanceof slotwise.ArgumentError && /^CLIENT (TRACKING|CACHING)$/.test(error.command ?? ''))
     return new slotwise.ArgumentError(NO_TRACKING, { command: error.command });

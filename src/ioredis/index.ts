@@ -3,6 +3,15 @@ import { Command } from './command.js';
 import { ReplyError } from './errors.js';
 import { Redis } from './redis.js';
 
+// Added here, since a cluster is made of Redis instances and cannot be imported by them.
+declare module './redis.js' {
+  export namespace Redis {
+    export const Cluster: typeof import('./cluster.js').Cluster;
+    export const Command: typeof import('./command.js').Command;
+    export const ReplyError: typeof import('./errors.js').ReplyError;
+  }
+}
+
 Object.assign(Redis, { Cluster, Command, ReplyError });
 
 export { Cluster, Command, Redis, Redis as default, ReplyError };

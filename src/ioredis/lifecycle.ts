@@ -7,7 +7,7 @@ import type { ClusterStatus } from './types.js';
 const { nextTick } = process;
 
 /**
- * What SELECT, AUTH, HELLO and READONLY have changed.
+ * What SELECT, AUTH, HELLO, READONLY and CLIENT SETNAME have changed.
  * @internal
  */
 export interface Changes {
@@ -15,6 +15,7 @@ export interface Changes {
   readonly login?: { readonly username: string | undefined; readonly password: string };
   readonly protocol?: 2 | 3;
   readonly readOnly?: boolean;
+  readonly name?: string;
 }
 
 /**
@@ -40,6 +41,7 @@ export interface Owner {
   linkOptions(changes: Changes): LinkOptions;
   retry(attempts: number, error: Error | undefined, found: boolean): Retry;
   onLink?(client: Client): void;
+  onEnd?(): void;
   connect(): Promise<void>;
   emit(event: string, ...args: unknown[]): boolean;
   silentEmit(event: string, ...args: unknown[]): boolean;
@@ -138,6 +140,11 @@ export class Lifecycle {
     );
   }
 
+  async rename(name: string): Promise<void> {
+    await this.link.rename(name);
+    this.changes = { ...this.changes, name };
+  }
+
   /** Moves to a client with these changes, if the server accepts them. */
   async change(changes: Changes): Promise<void> {
     const onlyDatabase = (['login', 'protocol', 'readOnly'] as const).every(
@@ -231,6 +238,7 @@ export class Lifecycle {
 
   private finish(error: Error): void {
     this.set('end');
+    this.owner.onEnd?.();
     this.traffic.flush(error);
     this.waiter?.reject(error);
   }

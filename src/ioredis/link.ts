@@ -14,6 +14,10 @@ export interface LinkOptions {
   readonly commandTimeout: number | undefined;
   /** The one node to talk to, should it turn out to be part of a cluster. */
   readonly pinned: string | undefined;
+  readonly readyCheck: boolean;
+  readonly name: string | undefined;
+  /** Names the library that made the stand-in. */
+  readonly tag: string | undefined;
 }
 
 /**
@@ -26,12 +30,23 @@ export class Link {
   /** Replies to most commands need no conversion. */
   readonly plain: boolean;
   closed = false;
+  /** The latest shared connection has been given its name. */
+  private introduced: Promise<unknown> | undefined = undefined;
+  private name: string | undefined;
   private senders: (RawSender | undefined)[] = [];
 
   constructor(private readonly options: LinkOptions) {
     this.client = createClient(options.client);
     this.dialect = options.dialect;
     this.plain = this.dialect.protocol === 2 && !this.dialect.stringNumbers;
+    this.name = options.name;
+    this.client.on('connect', ({ address }) => this.introduce(address));
+  }
+
+  /** Naming twice does no harm, so a lost reply is no failure. */
+  async rename(name: string): Promise<void> {
+    await this.view().withOptions({ idempotent: true }).call('CLIENT', 'SETNAME', name);
+    this.name = name;
   }
 
   view(signal?: AbortSignal): Client {
@@ -62,7 +77,7 @@ export class Link {
   }
 
   /**
-   * Resolves once a server answers, which one that is loading its data does not. It rejects as soon as an attempt to
+   * Resolves once a server answers: one that is loading its data answers TIME, but not PING. It rejects as soon as an attempt to
    * connect has failed for every server that could answer, where the client by itself would go on trying.
    */
   probe(signal?: AbortSignal): Promise<void> {
@@ -80,12 +95,31 @@ export class Link {
       client.on('error', onError);
       done.signal.addEventListener('abort', () => client.off('error', onError));
       const ping = (target: Client): Promise<unknown> =>
-        target.call('PING').catch((error: unknown) => (error instanceof ReplyError ? error : Promise.reject(error)));
+        (this.options.readyCheck ? target.call('PING') : target.call('TIME')).catch((error: unknown) =>
+          error instanceof ReplyError ? error : Promise.reject(error),
+        );
       Promise.any(targets.map(ping)).then(
         () => resolve(),
         (all: AggregateError) => reject(all.errors[0]),
       );
-    }).finally(() => done.abort());
+    })
+      .then(async () => void (client.kind === 'cluster' || (await this.introduced)))
+      .finally(() => done.abort());
+  }
+
+  /** Queues count their workers by name, so only the shared connection has it, where `clientName` would name them all. */
+  private introduce(address: string): void {
+    const {
+      client,
+      name,
+      options: { tag },
+    } = this;
+    if (client.sentinels().includes(address) || !(name || tag)) return;
+    const node = client.node(address);
+    this.introduced = Promise.allSettled([
+      name && node.call('CLIENT', 'SETNAME', String(name)),
+      tag && node.call('CLIENT', 'SETINFO', 'LIB-NAME', `slotwise(${tag})`),
+    ]);
   }
 
   /** Rejects the stand-in's pending commands with `error`. */

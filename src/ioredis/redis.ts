@@ -1,8 +1,6 @@
-import type { Client, Monitor } from '../index.js';
 import { checkOptions, redisLinkOptions } from './client-options.js';
 import { withCallback } from './command.js';
 import { Commander } from './commander.js';
-import { commandError, throwLater } from './errors.js';
 import type { Changes, Retry } from './lifecycle.js';
 import type { LinkOptions } from './link.js';
 import { REDIS_DEFAULTS, type RedisOptions, redisOptionsOf } from './options.js';
@@ -29,9 +27,9 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
     checkOptions(this.options);
     // Making the client checks the rest, and dials nothing.
     void this.session.lifecycle.link;
-    if (this.options.monitor)
-      this.once('ready', () => void this.startMonitoring().catch((error) => this.silentEmit('error', error)));
     this.begin();
+    if (this.options.monitor)
+      this.once('ready', () => void this.session.monitor().catch((error) => this.silentEmit('error', error)));
   }
 
   /** The same as `new Redis()`. */
@@ -44,6 +42,12 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   /** What the connection is given over to. */
   get mode(): 'normal' | 'subscriber' | 'monitor' {
     return this.session.monitoring ? 'monitor' : this.session.subscriberMode ? 'subscriber' : 'normal';
+  }
+
+  /** There is no one socket beneath. Ending this drops the connections, which are made again as after a loss. */
+  get stream(): { end(): void; destroy(): void } {
+    const drop = (): void => this.session.lifecycle.reconnect();
+    return { end: drop, destroy: drop };
   }
 
   /** A new client with the same options, but for `overrides`. */
@@ -59,7 +63,7 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   /** Gives a new client, which emits `monitor` for each command that the server runs. */
   monitor(callback?: Callback<Redis>): Promise<Redis> {
     const monitor: Redis = this.duplicate<'legacy'>({ monitor: false, lazyConnect: false, enableOfflineQueue: true });
-    const started = monitor.startMonitoring().then(
+    const started = monitor.session.monitor().then(
       () => monitor,
       (error: unknown) => (monitor.disconnect(), Promise.reject(error)),
     );
@@ -93,25 +97,5 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   /** @internal */
   protected readsFromReplicas(): boolean {
     return Boolean(this.options.sentinels) && this.options.role !== 'master';
-  }
-
-  private startMonitoring(): Promise<void> {
-    const { session } = this;
-    return session.alone(async () => {
-      const view: Client = session.lifecycle.link.view();
-      const primary = view.nodes().find((node) => node.role === 'primary')!;
-      const lines = await (view.kind === 'sentinel' ? view.node(primary.address) : view)
-        .monitor()
-        .catch((error: unknown) => Promise.reject(commandError(error, { name: 'monitor', args: [] })));
-      session.monitoring = true;
-      session.review();
-      this.emit('monitoring');
-      this.relay(lines).catch(throwLater);
-    });
-  }
-
-  private async relay(lines: Monitor): Promise<void> {
-    for await (const { time, args, client, database } of lines)
-      this.emit('monitor', time.toFixed(6), args, client, String(database));
   }
 }

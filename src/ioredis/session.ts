@@ -3,6 +3,8 @@ import { keySlot, UnsafeIntegerError } from '../index.js';
 import { blockTimeOf, type Call, keysIn } from './call.js';
 import { closedError, commandError, ReplyError, replyError } from './errors.js';
 import { Lifecycle, type Owner, type Traffic } from './lifecycle.js';
+import type { Link } from './link.js';
+import { Monitoring } from './monitoring.js';
 import type { RedisOptions } from './options.js';
 import { shape } from './replies.js';
 import { answerSetting, SETTINGS } from './settings.js';
@@ -28,7 +30,8 @@ const ENDS_TRANSACTION = /^(multi|exec|discard|watch|quit|reset)$/;
 export class Session implements Traffic {
   readonly lifecycle: Lifecycle;
   readonly subscriptions: Subscriptions;
-  monitoring = false;
+  /** Set on the client that `monitor()` gives. */
+  monitoring: Monitoring | undefined = undefined;
   private readonly turns = new Turns();
   private transaction: Transaction | undefined = undefined;
   private readonly watches = new Watches();
@@ -54,7 +57,7 @@ export class Session implements Traffic {
   /** Every command comes through here, so the common one costs one promise on top of the client's. */
   send(call: Call): Promise<unknown> {
     const { traits } = call;
-    if (!this.turns.open || !this.unencumbered || traits.stateful || traits.blocks) return this.sendInTurn(call);
+    if (!this.turns.open || !this.unencumbered || !traits.simple) return this.sendInTurn(call);
     const { link } = this.lifecycle;
     const { bytes } = call;
     const plain = link.plain && !bytes && !traits.irregular && traits.transformReply === undefined;
@@ -63,7 +66,7 @@ export class Session implements Traffic {
       .sender(bytes, traits.irregular)
       .send(call.script ?? call.name, call.args)
       .then(plain ? this.passOn : (reply) => shape(this.passOn(reply), call, link.dialect), (error: unknown) =>
-        this.recover(this.passOn(error), call),
+        this.recover(this.passOn(error), call, link),
       );
   }
 
@@ -81,15 +84,22 @@ export class Session implements Traffic {
     return result;
   }
 
-  /** Runs `work` once all that was called before it has been answered. */
-  alone<T>(work: () => Promise<T>): Promise<T> {
+  /** Gives the connection over to MONITOR. */
+  monitor(): Promise<void> {
     const refusal = this.refusalOf('monitor');
-    return refusal === undefined ? this.inTurn('alone', work) : Promise.reject(refusal);
+    if (refusal !== undefined) return Promise.reject(refusal);
+    return this.inTurn('alone', async () => {
+      const monitoring = new Monitoring(this.owner as EventEmitter);
+      await monitoring.start(this.lifecycle.link);
+      this.monitoring = monitoring;
+      this.review();
+    });
   }
 
   async restore(): Promise<void> {
     if (this.owner.connectionOptions().autoResubscribe === false) await this.subscriptions.clear();
     await this.subscriptions.restore(this.lifecycle.link);
+    await this.monitoring?.start(this.lifecycle.link);
     this.review();
   }
 
@@ -101,7 +111,7 @@ export class Session implements Traffic {
     this.turns.flush(error);
   }
 
-  review(): void {
+  private review(): void {
     this.unencumbered = !this.inTransaction && !this.monitoring && this.blockedSlots.size === 0 && !this.subscriberMode;
   }
 
@@ -110,7 +120,8 @@ export class Session implements Traffic {
     return reply;
   };
 
-  private sendInTurn(call: Call): Promise<unknown> {
+  /** A call that is sent again goes back to its `first` link, and so to its database. */
+  private sendInTurn(call: Call, first?: Link): Promise<unknown> {
     const { name, stateful } = call.traits;
     if (name === 'quit' && this.owner.status !== 'ready' && this.turns.idle && this.owner.status !== 'end') {
       this.lifecycle.end();
@@ -118,11 +129,14 @@ export class Session implements Traffic {
     }
     const refusal = this.refusalOf(name);
     if (refusal !== undefined) return Promise.reject(refusal);
-    if (this.transaction !== undefined && !ENDS_TRANSACTION.test(name)) return this.queue(call, this.transaction);
+    if (this.transaction !== undefined && first === undefined && !ENDS_TRANSACTION.test(name))
+      return this.queue(call, this.transaction);
     if (stateful) return this.sendStateful(call);
     const blocks = blockTimeOf(call) !== undefined;
     const kind = blocks && !this.owner.isCluster ? 'alone' : 'shared';
-    return this.inSlot(kind, [call], blocks, () => this.run(call)).catch((error: unknown) => this.recover(error, call));
+    let link = first;
+    const run = (): Promise<unknown> => this.run(call, (link = link?.closed === false ? link : this.lifecycle.link));
+    return this.inSlot(kind, [call], blocks, run).catch((error: unknown) => this.recover(error, call, link));
   }
 
   private refusalOf(name: string): Error | undefined {
@@ -186,10 +200,11 @@ export class Session implements Traffic {
     return result;
   }
 
-  private async run(call: Call): Promise<unknown> {
-    const { link } = this.lifecycle;
+  private async run(call: Call, link: Link): Promise<unknown> {
     const { bytes, traits, args } = call;
     if (traits.name === 'ping' && this.subscriberMode) return this.reply(call, ['pong', args[0] ?? '']);
+    if (traits.name === 'client' && args.length === 2 && /^setname$/i.test(String(args[0])))
+      return this.lifecycle.rename(String(args[1])).then(() => this.reply(call, 'OK'));
     const [blockTime, options] = [blockTimeOf(call), this.owner.connectionOptions()];
     const { commandTimeout = 0, blockingTimeout = 0, blockingTimeoutGrace = 100 } = options;
     if (blockTime === undefined || !(commandTimeout > 0 || blockingTimeout > 0))
@@ -211,7 +226,7 @@ export class Session implements Traffic {
     }
   }
 
-  private recover(thrown: unknown, call: Call): unknown {
+  private recover(thrown: unknown, call: Call, link: Link | undefined): unknown {
     if (thrown instanceof UnsafeIntegerError) return this.reply(call, Number(thrown.value));
     const error = commandError(thrown, call);
     const { reconnectOnError } = this.owner.connectionOptions();
@@ -219,7 +234,7 @@ export class Session implements Traffic {
     if (!(error instanceof ReplyError) || !reconnectOnError || call.traits.name === 'client') throw error;
     const verdict = reconnectOnError(error);
     if (verdict === true || verdict === 1 || verdict === 2) this.lifecycle.reconnect();
-    if (verdict === 2) return this.send(call);
+    if (verdict === 2) return this.sendInTurn(call, link);
     throw error;
   }
 

@@ -39,7 +39,7 @@ async function hello(call: Call, [version, ...words]: string[], lifecycle: Lifec
   }
   if (changes.login !== lifecycle.changes.login || changes.protocol !== lifecycle.link.dialect.protocol)
     await lifecycle.change(changes);
-  if (name !== undefined) await lifecycle.link.view().call('CLIENT', 'SETNAME', name);
+  if (name !== undefined) await lifecycle.rename(name);
 }
 
 async function change(call: Call, lifecycle: Lifecycle, owner: Owner): Promise<unknown> {

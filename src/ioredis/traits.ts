@@ -17,6 +17,8 @@ export interface Traits {
   readonly blocks: boolean;
   /** It concerns the state of a connection, which the stand-in keeps in the server's stead. */
   readonly stateful: boolean;
+  /** It needs nothing but sending. */
+  readonly simple: boolean;
   /** Its reply may hold, inside a list, errors or integers beyond 2^53. */
   readonly irregular: boolean;
   transformArguments: ArgumentTransformer | undefined;
@@ -34,13 +36,15 @@ const kept = new Map<string, Traits>();
  * @internal
  */
 export function traitsOf(spelt: string, keep = false): Traits {
+  if (kept.has(spelt)) return kept.get(spelt)!;
   const name = spelt.toLowerCase();
   const builtIn = BUILT_IN.has(name);
-  const traits = kept.get(spelt) ?? {
+  const traits: Traits = {
     name,
     builtIn,
     blocks: BLOCKING_COMMANDS.includes(name),
     stateful: STATEFUL.test(name),
+    simple: !BLOCKING_COMMANDS.includes(name) && !STATEFUL.test(name) && name !== 'client',
     irregular: !builtIn || IRREGULAR.test(name),
     transformArguments: undefined,
     transformReply: undefined,
@@ -66,7 +70,8 @@ function objectOf(reply: unknown): unknown {
   const fields: Record<string, unknown> = {};
   for (let at = 0; at < reply.length; at += 2) {
     const [name, value] = [String(reply[at]), reply[at + 1]];
-    if (name !== '__proto__') fields[name] = value;
+    // Assigning would run into `__proto__`, or a frozen prototype's property.
+    if (!(name in Object.prototype)) fields[name] = value;
     else Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
   }
   return fields;
