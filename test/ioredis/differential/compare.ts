@@ -12,14 +12,15 @@ export const show = (value) =>
 export function view(value, library, likeness: Likeness = 'exact') {
   const inner = (item) => view(item, library, likeness);
   if (value instanceof Error) {
-    const { name, message, command, previousErrors } = value;
+    const { name, message, command } = value;
     return {
       // slotwise sends a command's name in upper case, and the server quotes it.
-      error: `${name}: ${message.replace(/unknown (sub)?command '.*?'/, (text) => text.toLowerCase())}`,
+      error: `${name}: ${message.replace(/unknown (sub)?command.*?'.*?'/, (text) => text.toLowerCase())}`,
       ...(value instanceof library.ReplyError && { isReplyError: true }),
-      // Whether a script travels as EVAL or as EVALSHA is the client's own business.
-      ...(command && { command: /^eval/i.test(command.name) ? 'a script' : command }),
-      ...(previousErrors && { previousErrors: previousErrors.map(inner) }),
+      // Whether a script travels as EVAL or as EVALSHA is the client's own business. ioredis 5 shows passwords.
+      ...(command && {
+        command: /^(eval|auth)/i.test(command.name) ? command.name.slice(0, 4).toLowerCase() : command,
+      }),
     };
   }
   if (Buffer.isBuffer(value)) {
@@ -38,6 +39,8 @@ export function view(value, library, likeness: Likeness = 'exact') {
   }
   if (value === null || value === undefined) return value;
   if (likeness === 'shape') return typeof value;
+  // ioredis rounds at each digit of an integer that a number cannot hold, and slotwise only once.
+  if (typeof value === 'number' && Math.abs(value) > 2 ** 53) return Number(value.toPrecision(14));
   return likeness === 'rough' && Number(value) > 1000 ? `${typeof value} ${Number(value).toPrecision(2)}` : value;
 }
 
@@ -49,7 +52,11 @@ export async function outcome(act: () => unknown) {
     return await Promise.race([
       Promise.resolve(result).then(
         (resolves) => ({ resolves }),
-        (rejects) => ({ rejects }),
+        // slotwise learns only of the first command that the server would not queue.
+        (rejects) => ({
+          rejects,
+          ...(rejects?.previousErrors && { previousErrors: rejects.previousErrors.slice(0, 1) }),
+        }),
       ),
       new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE, { hangs: true }))),
     ]);
@@ -64,13 +71,25 @@ export function open({ Redis, Cluster }, { cluster, host, port }: Stage, options
   return cluster ? new Cluster([{ host, port }], options) : new Redis({ host, port, ...options });
 }
 
+/**
+ * With stringNumbers, ioredis 6 disagrees with itself. On RESP3 alone, a Buffer method gives a score as a string, and
+ * the yes or no of a vector set stays a number.
+ */
+function withoutQuirks(reply: string, source: string) {
+  const unwrapped = reply.replaceAll(/'<Buffer (-?(inf|\d[\d.e+-]*))>'/g, "'$1'");
+  return /v(add|rem|setattr|ismember)/i.test(source) ? unwrapped.replaceAll(/'([01])'/g, '$1') : unwrapped;
+}
+
 /** One text for each step, and the stored data. */
 export async function play(library, stage: Stage, round: Round) {
   const options = new Function(`return ${round.options}`)();
   await stage.reset(options);
   const redis = open(library, stage, options);
   const replies: string[] = [];
+  const stringsOnResp3 = round.options.includes('stringNumbers') && !round.options.includes('protocol: 2');
   try {
+    // Until it knows the slots, ioredis cannot nest a transaction in a pipeline.
+    if (stage.cluster) await redis.ping();
     for (const { source, likeness } of round.steps) {
       const callbacks: unknown[][][] = [];
       const note = () => {
@@ -82,7 +101,8 @@ export async function play(library, stage: Stage, round: Round) {
       const run = new Function(...Object.keys(scope), `return (${source})`);
       const ending = await outcome(() => run(...Object.values(scope)));
       if (callbacks.length > 0) await new Promise(setImmediate);
-      replies.push(show(view({ ...ending, ...(callbacks.length > 0 && { callbacks }) }, library, likeness)));
+      const reply = show(view({ ...ending, ...(callbacks.length > 0 && { callbacks }) }, library, likeness));
+      replies.push(stringsOnResp3 ? withoutQuirks(reply, source) : reply);
       if ('hangs' in ending) break;
     }
     return { replies, data: await stage.contents() };

@@ -95,6 +95,12 @@ describe.each(['server', 'cluster'])(`beside ioredis ${version}, on a %s`, (kind
   it.each(SCENARIOS.filter(({ only = kind }) => only === kind))('agrees on $title', async (scenario) => {
     const expected = await perform(scenario, ioredis, stage);
     expect(expected.acts.join()).not.toContain('hangs: true');
-    expect(await perform(scenario, standIn, stage)).toEqual(expected);
+    const actual = await perform(scenario, standIn, stage);
+    for (const [act, ending] of Object.entries(scenario.differs ?? {})) {
+      const at = expected.acts.findIndex(([name]) => name === act);
+      expect(expected.acts[at][1]).not.toMatch(ending);
+      expected.acts[at][1] = expect.stringMatching(ending);
+    }
+    expect(actual).toEqual(expected);
   });
 });

@@ -19,6 +19,8 @@ export interface Scenario {
   /** The commands that it stands in for, as in COMMAND LIST. */
   covers?: string;
   only?: 'server' | 'cluster';
+  /** The acts that end differently on purpose, and how ours end. The manual lists each. */
+  differs?: Record<string, RegExp>;
   run(tools: Tools): Promise<void>;
 }
 
@@ -119,8 +121,6 @@ export const SCENARIOS: Scenario[] = [
         () => other.incr('counter'),
         begin,
         ...calls(redis, 'incr counter; hgetall hash; lpush text x; exec'),
-        begin,
-        ...calls(redis, 'incr counter; get; exec; get counter'),
         () => redis.multi().exec(),
         () => redis.pipeline().exec(),
         () => redis.multi().call('nosuch').incr('counter').exec(),
@@ -130,8 +130,40 @@ export const SCENARIOS: Scenario[] = [
     },
   },
   {
+    title: 'a malformed command in a transaction by hand',
+    only: 'server',
+    differs: { get: /resolves: 'QUEUED'/, exec: /EXECABORT.*previousErrors.*wrong number of arguments/ },
+    async run({ client, record }) {
+      const redis = client();
+      await record(() => redis.multi({ pipeline: false }), ...calls(redis, 'incr counter; get; exec; get counter'));
+    },
+  },
+  {
+    title: 'select in a transaction',
+    only: 'server',
+    async run({ client, record }) {
+      const redis = client();
+      await record(
+        () => redis.multi({ pipeline: false }),
+        ...calls(redis, 'incr a; select 1; exec; incr c'),
+        () => redis.multi().select(2).incr('d').exec(),
+        () => redis.incr('e'),
+      );
+    },
+  },
+  {
+    title: 'select in the middle of a transaction',
+    only: 'server',
+    differs: { exec: /EXECABORT.*SELECT must come first or last/ },
+    async run({ client, record }) {
+      const redis = client();
+      await record(() => redis.multi({ pipeline: false }), ...calls(redis, 'get text; select 1; get text; exec'));
+    },
+  },
+  {
     title: 'logging in',
     covers: 'auth hello reset',
+    differs: { 'auth needless': /resolves: 'OK'/ },
     only: 'server',
     async run({ client, record, stage }) {
       await stage.nodes[0].call('ACL', 'SETUSER', 'guest', 'on', '>secret', '~text', '+@all');
@@ -148,13 +180,16 @@ export const SCENARIOS: Scenario[] = [
     title: "a connection's settings",
     covers: `client|setname client|setinfo client|no-evict client|no-touch client|tracking client|caching client|capa
       client|import-source client|pause asking readonly readwrite`,
+    differs: Object.fromEntries(
+      ['tracking on optin', 'caching yes', 'capa nosuch'].map((rest) => [`client ${rest}`, /rejects.*ArgumentError/]),
+    ),
     only: 'server',
     async run({ client, record }) {
       await record(
         ...calls(
           client({ connectionName: 'first' }),
           `client getname; client setname second; client getname; client setinfo lib-ver 1; client no-evict on
-          client no-touch on; client tracking on optin; client caching yes; client tracking off; client capa nosuch
+          client no-touch on; client tracking on optin; client caching yes; client capa nosuch
           client import-source off; client pause 1 write; asking; readonly; readwrite`,
         ),
       );
@@ -329,7 +364,7 @@ export const SCENARIOS: Scenario[] = [
 export async function perform({ run }: Scenario, library, stage: Stage) {
   await stage.reset({});
   const clients = [];
-  const acts: string[] = [];
+  const acts: [act: string, ending: string][] = [];
   const events: unknown[][][] = [];
   try {
     await run({
@@ -337,8 +372,7 @@ export async function perform({ run }: Scenario, library, stage: Stage) {
       stage,
       client: (options) => clients[clients.push(open(library, stage, options)) - 1],
       async record(...list) {
-        for (const act of list)
-          acts.push(`${act} → ${show(view(await outcome(act), library))}`.replaceAll(/\s+/g, ' '));
+        for (const act of list) acts.push([String(act), show(view(await outcome(act), library))]);
       },
       listen(emitter, names) {
         const heard: unknown[][] = [];

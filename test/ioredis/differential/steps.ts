@@ -37,6 +37,9 @@ interface Call {
 export const TAGS = ['{a}', '{b}', '{c}'];
 const STEPS_IN_A_ROUND = 12;
 const PAIRS_FROM = { mset: 0, msetnx: 0, hset: 1, hmset: 1 };
+/** ioredis sees no key in a command that it does not know, nor 5 after a subcommand. It is not prefixed or routed. */
+const hidesKey = ({ command, keyless }: Form, { version, hasMethod }: Setting) =>
+  !keyless && (command.includes('|') ? version < 6 : !hasMethod(command));
 const list = (items: string[]) => items.join(', ');
 
 function callOf({ command, pattern }: Form, random: Random, tag: string, careless: boolean): Call {
@@ -93,10 +96,12 @@ const TRANSACTIONS: Style[] = [
   (calls) => `redis.multi(${table(calls)}).exec()`,
   (calls, key) => `redis.pipeline().get(${key}).multi()${chain(calls)}.exec().get(${key}).exec()`,
 ];
-// On a cluster, ioredis sends a lone MULTI or EXEC to a random node.
-const ON_ONE_CONNECTION: Style[] = [
+// On a cluster, ioredis does not keep these on one node.
+const BY_HAND: Style[] = [
   (calls) => `Promise.allSettled([redis.multi({ pipeline: false }), ${together(calls)}, redis.exec()])`,
   (calls) => `Promise.allSettled([redis.multi({ pipeline: false }), ${together(calls)}, redis.discard()])`,
+];
+const WATCHED: Style[] = [
   (calls, key) => `redis.watch(${key}).then(() => redis.multi()${chain(calls)}.exec())`,
   (calls, key) =>
     `redis.watch(${key}).then(() => redis.set(${key}, 'touched')).then(() => redis.multi()${chain(calls)}.exec())`,
@@ -118,17 +123,20 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
   const tag = cluster ? random.pick(TAGS) : '';
   const first = deck.pop()!;
   const { likeness } = first;
+  let spoiled = false;
   const callFor = (form: Form) => {
     const call = callOf(form, random, tag, true);
     const fault = form.keyless ? -1 : random.below(30);
-    if (fault === 0) call.args.push("'surplus'");
-    // ioredis crashes when it prefixes a key that is not there, and SPOP without its count is random.
-    if (fault === 1 && !options.includes('keyPrefix') && form.command !== 'spop')
-      call.args.splice(form.command.includes('|') ? 2 : 1);
+    if (fault === 0) call.args.push(quote(`${tag}surplus`));
+    // ioredis crashes when it routes or prefixes a key that is not there, and SPOP without its count is random.
+    const mayBeCut = !cluster && !options.includes('keyPrefix') && form.command !== 'spop';
+    if (fault === 1 && mayBeCut) call.args.splice(form.command.includes('|') ? 2 : 1);
+    spoiled ||= fault === 0 || fault === 1;
     return call;
   };
   const calls = [callFor(first)];
-  if ((cluster && first.keyless) || random.below(5) < 2) {
+  const unrouted = (form: Form) => cluster && (form.keyless || hidesKey(form, setting));
+  if (unrouted(first) || random.below(5) < 2) {
     const [{ name, args }] = calls;
     const options = random.pick(['{}', "{ replyEncoding: 'utf8' }"]);
     const made = `redis.sendCommand(new Command(${quote(name)}, [${list(args)}], ${options}))`;
@@ -136,7 +144,7 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
   }
 
   // A loose comparison would hide the exact replies beside it.
-  const joins = (form?: Form) => likeness === 'exact' && form?.likeness === 'exact' && !(cluster && form.keyless);
+  const joins = (form?: Form) => likeness === 'exact' && form?.likeness === 'exact' && !unrouted(form);
   for (let more = random.below(5); more > 0 && joins(deck.at(-1)); more--) calls.push(callFor(deck.pop()!));
   let definition = '';
   if (likeness === 'exact' && random.below(4) === 0) {
@@ -145,8 +153,16 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
     calls.splice(random.below(calls.length + 1), 0, call);
   }
   // Auto-pipelining makes ioredis reorder calls that are not awaited.
-  const unawaited = options.includes('AutoPipelining') ? [] : [AT_ONCE, AT_ONCE, ...(cluster ? [] : ON_ONE_CONNECTION)];
-  const style = random.pick([...PIPELINES, ...PIPELINES, ...TRANSACTIONS, ...unawaited]);
+  const inOrder = !options.includes('AutoPipelining');
+  const style = random.pick([
+    ...PIPELINES,
+    ...PIPELINES,
+    ...TRANSACTIONS,
+    ...(inOrder ? [AT_ONCE, AT_ONCE] : []),
+    ...(cluster ? [] : WATCHED),
+    // A scenario pins how a spoiled call differs here.
+    ...(inOrder && !cluster && !spoiled ? BY_HAND : []),
+  ]);
   const spelled = calls.map((call) => spell(call, setting));
   const stepOf = (some: string[][]) => ({ source: definition + style(some, quote(`${tag}text`)), likeness });
   const alone = spelled.map((call) => ({ source: `${definition}redis${invoke(call)}`, likeness }));
@@ -157,10 +173,13 @@ function optionsOf({ random, cluster, version }: Setting) {
   const sometimes = (...choices: string[]) => (random.below(3) === 0 ? [random.pick(choices)] : []);
   const ofClient = [
     ...sometimes("keyPrefix: 'app:'"),
-    ...sometimes('lazyConnect: true', 'enableAutoPipelining: true', 'showFriendlyErrorStack: true'),
+    ...sometimes('lazyConnect: true', 'showFriendlyErrorStack: true'),
+    // With it, ioredis 5 loses the name that callBuffer is given.
+    ...(version >= 6 ? sometimes('enableAutoPipelining: true') : []),
   ];
   const ofConnection = [
-    ...sometimes('stringNumbers: true'),
+    // With it, ioredis 5 misreads the slot map.
+    ...(version >= 6 || !cluster ? sometimes('stringNumbers: true') : []),
     ...(version >= 6 ? sometimes('protocol: 2', "replyMapping: 'resp3'") : []),
   ];
   if (!cluster) return `{ ${list([...ofClient, ...ofConnection, ...sometimes('db: 1')])} }`;
@@ -169,12 +188,15 @@ function optionsOf({ random, cluster, version }: Setting) {
 
 /** Rounds that send each form once. */
 export function deal(forms: Form[], setting: Setting): Round[] {
-  const deck = setting.random.shuffle(forms);
+  let deck = setting.random.shuffle(forms);
   const rounds: Round[] = [];
   while (deck.length > 0) {
     const options = optionsOf(setting);
     const steps: Step[] = [];
+    const later = options.includes('keyPrefix') ? deck.filter((form) => hidesKey(form, setting)) : [];
+    deck = deck.filter((form) => !later.includes(form));
     while (deck.length > 0 && steps.length < STEPS_IN_A_ROUND) steps.push(nextStep(deck, setting, options));
+    deck.push(...later);
     rounds.push({ options, steps });
   }
   return rounds;

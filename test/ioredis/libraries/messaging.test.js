@@ -86,11 +86,14 @@ library(
   ['server', 'sentinel'],
 );
 
-library('@socket.io/redis-streams-adapter', async ({ client, defer, through, stored }) => {
+library('@socket.io/redis-streams-adapter', async ({ client, defer, through, stored, ownerOf }) => {
   const http = createServer().listen(0, '127.0.0.1');
   await once(http, 'listening');
-  const sender = new Server({ adapter: createAdapter(client()) });
-  const receiver = new Server(http, { adapter: createAdapter(client()) });
+  const adapter = () => createAdapter(client(), { blockTimeInMs: 500 });
+  // It closes a reader only once its XREAD is answered, so the server must outlast that.
+  defer(() => until(async () => !(await (await ownerOf('socket.io')).call('CLIENT', 'LIST')).includes('cmd=xread')));
+  const sender = new Server({ adapter: adapter() });
+  const receiver = new Server(http, { adapter: adapter() });
   const browser = io(`http://127.0.0.1:${http.address().port}`, { transports: ['websocket'] });
   defer(() => Promise.all([browser.close(), sender.of('/').adapter.close(), receiver.close()]));
   const heard = [];

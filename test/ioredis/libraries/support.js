@@ -95,6 +95,8 @@ function contextFor(deployment, { kind, strike }, cleanUps) {
       return redis.on('error', () => {});
     },
 
+    ownerOf,
+
     /** Asks the key's primary directly, with no part for the client under test. */
     stored: async (command, key, ...args) => (await ownerOf(key)).call(command, key, ...args),
 
