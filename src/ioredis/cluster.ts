@@ -59,8 +59,9 @@ export class Cluster<Mapping extends ReplyMapping = 'legacy'> extends Commander<
   get slots(): string[][] {
     if (this.#slots !== undefined) return this.#slots;
     const slots: string[][] = (this.#slots = []);
-    for (const { address, slots: ranges } of this.#layout) {
-      const shard = [address, ...this.#layout.filter((node) => node.replicaOf === address).map((node) => node.address)];
+    const layout = this.#layout.length === 0 ? [] : this.session.lifecycle.client.nodes();
+    for (const { address, slots: ranges } of layout) {
+      const shard = [address, ...layout.filter((node) => node.replicaOf === address).map((node) => node.address)];
       for (const [first, last] of ranges) for (let slot = first; slot <= last; slot++) slots[slot] = shard;
     }
     return slots;
@@ -116,6 +117,7 @@ export class Cluster<Mapping extends ReplyMapping = 'legacy'> extends Commander<
       this.#follow(nodes);
       this.emit('refresh');
     });
+    client.on('redirect', () => (this.#slots = undefined));
     client.on('error', (error: Error & { address?: string }) => {
       if (error.address !== undefined) this.emit('node error', connectionError(error), error.address);
     });

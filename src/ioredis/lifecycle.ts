@@ -182,7 +182,7 @@ export class Lifecycle {
     });
     client.on('topology', () => client.kind === 'sentinel' && hurry());
     client.on('disconnect', ({ error }) => {
-      if (!during('ready') || client.nodes().some((node) => node.connected)) return;
+      if (!(during('ready') || during('connect')) || client.nodes().some((node) => node.connected)) return;
       const reset = connectionError(error);
       if (client.kind !== 'cluster') return this.onClose('syscall' in reset ? error : undefined);
       // A cluster's other nodes may only have had no reason to be dialled.

@@ -5,6 +5,8 @@ import type { Link } from './link.js';
 import type { RedisValue } from './types.js';
 
 const VERBS = ['subscribe', 'psubscribe', 'ssubscribe'] as const;
+// Commands wait no longer than this for subscriptions, one of which may be on a shard that is down.
+const RESTORE_MS = 5000;
 
 /** @internal */
 export type Verb = (typeof VERBS)[number];
@@ -75,7 +77,12 @@ export class Subscriptions {
         return (await entry.link.view()[verb](entry.name, () => {}, { allPrimaries: false })).unsubscribe();
       }),
     );
-    await Promise.allSettled(restored);
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([
+      Promise.allSettled(restored),
+      new Promise((resolve) => (timer = setTimeout(resolve, RESTORE_MS).unref())),
+    ]);
+    clearTimeout(timer);
   }
 
   private count(verb: Verb): number {
