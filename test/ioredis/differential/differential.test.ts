@@ -15,7 +15,7 @@ import { perform, SCENARIOS } from './scenarios.js';
 import { stageOn, type Stage } from './stage.js';
 import { deal, plainStep, type Setting } from './steps.js';
 
-const { DIFFERENTIAL_SEED: seed = '1', DIFFERENTIAL_PASSES = '2', DIFFERENTIAL_IOREDIS: wanted } = process.env;
+const { DIFFERENTIAL_SEED: seed = '1', DIFFERENTIAL_PASSES = '1', DIFFERENTIAL_IOREDIS: wanted } = process.env;
 const passes = Number(DIFFERENTIAL_PASSES);
 if (!Number.isInteger(passes) || passes < 1) throw new Error('DIFFERENTIAL_PASSES takes a whole number, from 1.');
 

@@ -51,7 +51,7 @@ export const SCENARIOS: Scenario[] = [
       await expect.poll(() => heard.length).toBe(2);
       await publisher.publish('news', Buffer.from([255, 0]));
       await expect.poll(() => heard.length).toBe(4);
-      await record(...calls(subscriber, 'unsubscribe a; unsubscribe never; punsubscribe; unsubscribe; get {a}text'));
+      await record(...calls(subscriber, 'unsubscribe a; unsubscribe never; punsubscribe n*; unsubscribe; get {a}text'));
     },
   },
   {
@@ -289,7 +289,7 @@ export const SCENARIOS: Scenario[] = [
     covers: 'quit',
     async run({ client, record, listen }) {
       const redis = client({ lazyConnect: true });
-      listen(redis, LIFECYCLE);
+      const heard = listen(redis, LIFECYCLE);
       const status = () => redis.status;
       const ended = (end: () => unknown) => () => Promise.all([next(redis, 'end'), end()]);
       await record(
@@ -298,12 +298,19 @@ export const SCENARIOS: Scenario[] = [
         status,
         ended(() => redis.disconnect()),
         status,
+      );
+      // ioredis 5 fails to connect a cluster again while its old connections are closing.
+      if (redis.isCluster) await expect.poll(() => redis.nodes().length).toBe(0);
+      await record(
         ...calls(redis, 'get a; connect; get a'),
         ended(() => Promise.all([redis.incr('last'), redis.quit()])),
         status,
         ...calls(redis, 'get a'),
         () => redis.pipeline().get('a').exec(),
       );
+      // A cluster of ioredis 5 may say 'close' twice.
+      const again = heard.findIndex(([event], at) => event === 'close' && heard[at + 1]?.[0] === 'close');
+      if (redis.isCluster && again >= 0) heard.splice(again, 1);
     },
   },
   {

@@ -69,11 +69,13 @@ function regroup({ name, args }: Call, random: Random): string[] {
 }
 
 /** A method's name and its arguments. */
-function spell(call: Call, { random, hasMethod }: Setting): string[] {
+function spell(call: Call, { random, cluster, hasMethod }: Setting): string[] {
   const twin = random.below(4) === 0 ? 'Buffer' : '';
   const args = [...regroup(call, random), ...(random.below(4) === 0 ? ['note()'] : [])];
   if (call.defined || (hasMethod(call.name) && random.below(5) > 0)) return [call.name + twin, ...args];
-  return [`call${twin}`, quote(random.pick([call.name, call.name.toUpperCase()])), ...args];
+  // In upper case, MSET takes an object for a key, which would be in another slot.
+  const upper = random.below(2) === 0 && !(cluster && call.name in PAIRS_FROM);
+  return [`call${twin}`, quote(upper ? call.name.toUpperCase() : call.name), ...args];
 }
 
 const invoke = ([method, ...args]: string[]) => `.${method}(${list(args)})`;
@@ -186,6 +188,11 @@ function optionsOf({ random, cluster, version }: Setting) {
   return `{ ${list([...ofClient, `redisOptions: { ${list(ofConnection)} }`])} }`;
 }
 
+/** ioredis 5 sends 1e21 as `1e+21`. ioredis 6 writes the digits out, and so does slotwise. */
+function withoutExponents({ source, likeness, parts }: Step): Step {
+  return { source: source.replaceAll('1e21', '1e20'), likeness, parts: parts?.map(withoutExponents) };
+}
+
 /** Rounds that send each form once. */
 export function deal(forms: Form[], setting: Setting): Round[] {
   let deck = setting.random.shuffle(forms);
@@ -197,7 +204,7 @@ export function deal(forms: Form[], setting: Setting): Round[] {
     deck = deck.filter((form) => !later.includes(form));
     while (deck.length > 0 && steps.length < STEPS_IN_A_ROUND) steps.push(nextStep(deck, setting, options));
     deck.push(...later);
-    rounds.push({ options, steps });
+    rounds.push({ options, steps: setting.version < 6 ? steps.map(withoutExponents) : steps });
   }
   return rounds;
 }
