@@ -289,28 +289,23 @@ export const SCENARIOS: Scenario[] = [
     covers: 'quit',
     async run({ client, record, listen }) {
       const redis = client({ lazyConnect: true });
-      const heard = listen(redis, LIFECYCLE);
+      listen(redis, LIFECYCLE);
       const status = () => redis.status;
       const ended = (end: () => unknown) => () => Promise.all([next(redis, 'end'), end()]);
+      await record(status, ...calls(redis, 'connect; connect'), status);
+      // In a cluster of ioredis, connecting again races with the closing of the old connections.
+      if (!redis.isCluster)
+        await record(
+          ended(() => redis.disconnect()),
+          status,
+          ...calls(redis, 'get a; connect; get a'),
+        );
       await record(
-        status,
-        ...calls(redis, 'connect; connect'),
-        status,
-        ended(() => redis.disconnect()),
-        status,
-      );
-      // ioredis 5 fails to connect a cluster again while its old connections are closing.
-      if (redis.isCluster) await expect.poll(() => redis.nodes().length).toBe(0);
-      await record(
-        ...calls(redis, 'get a; connect; get a'),
         ended(() => Promise.all([redis.incr('last'), redis.quit()])),
         status,
         ...calls(redis, 'get a'),
         () => redis.pipeline().get('a').exec(),
       );
-      // A cluster of ioredis 5 may say 'close' twice.
-      const again = heard.findIndex(([event], at) => event === 'close' && heard[at + 1]?.[0] === 'close');
-      if (redis.isCluster && again >= 0) heard.splice(again, 1);
     },
   },
   {

@@ -128,7 +128,8 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
   let spoiled = false;
   const callFor = (form: Form) => {
     const call = callOf(form, random, tag, true);
-    const fault = form.keyless ? -1 : random.below(30);
+    // One fault a step: slotwise learns only of the first command that a transaction would not queue.
+    const fault = form.keyless || spoiled ? -1 : random.below(30);
     if (fault === 0) call.args.push(quote(`${tag}surplus`));
     // ioredis crashes when it routes or prefixes a key that is not there, and SPOP without its count is random.
     const mayBeCut = !cluster && !options.includes('keyPrefix') && form.command !== 'spop';
