@@ -3,11 +3,18 @@ import type { CommandName } from '../commands/names.js';
 import { type Arguments, type Key, type Reader, Refused, type Result, type Surface } from '../commands/group.js';
 import { asIs } from '../commands/readers.js';
 import { findSpec, specOf } from '../commands/registry.js';
+import { isGrouped } from '../commands/series.js';
 import { isBytes } from '../config/checks.js';
 import { toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
 import type { CustomCommand, Script } from './custom.js';
-import { type CallProcedure, procedureFor, procedureOf, unknownProcedure } from './dispatch/procedures.js';
+import {
+  type CallProcedure,
+  procedureFor,
+  procedureOf,
+  rawSearchProcedure,
+  unknownProcedure,
+} from './dispatch/procedures.js';
 import { AS_BUFFERS } from '../protocol/decoder.js';
 import { inOwnContext } from '../config/context.js';
 
@@ -22,9 +29,9 @@ function scriptProcedure(script: Script<unknown>): CallProcedure {
   return procedure;
 }
 
-/** The reader of a command whose reply may list names from outside the view's `keyPrefix`. */
-function confined({ spec: { confine } }: CallProcedure, read: Reader | undefined): Reader | undefined {
-  return confine === undefined ? read : readingOnly(confine, read ?? asIs);
+/** The reader of a command whose reply may list keys from outside the view's `keyPrefix`. A group's name is no key. */
+function confined({ spec: { confine } }: CallProcedure, args: Arguments, read: Reader | undefined): Reader | undefined {
+  return confine === undefined || isGrouped(args as Argument[]) ? read : readingOnly(confine, read ?? asIs);
 }
 
 function readingOnly(confine: Reader<Reply>, read: Reader): Reader {
@@ -70,7 +77,7 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
   /** @internal */
   protected send<T>(name: CommandName, args: Arguments, read?: Reader, bytes?: boolean): Result<S, T> {
     const procedure = bytes === true ? procedureFor(specOf(name), { mode: AS_BUFFERS }) : procedureOf(name);
-    return this.sendBy(procedure, args, confined(procedure, read));
+    return this.sendBy(procedure, args, confined(procedure, args, read));
   }
 
   /** @internal */
@@ -101,7 +108,9 @@ export abstract class OpenCommands<S extends Surface> extends Commands<S> {
     }
     const spec = findSpec(command, typeof args[0] === 'string' || isBytes(args[0]) ? [args[0]] : []);
     if (spec === undefined) return this.sendBy(unknownProcedure(command), args, read);
-    return this.send(spec.name as CommandName, spec.words.length === 1 ? args : args.slice(1), read);
+    const rest = spec.words.length === 1 ? args : args.slice(1);
+    if (spec.target === 'index') return this.sendBy(rawSearchProcedure(spec), rest, read);
+    return this.send(spec.name as CommandName, rest, read);
   }
 
   private refuse<T>(name: string, reason: string): Result<S, T> {

@@ -3,7 +3,7 @@ import type { Argument, Reply } from '../protocol/reply.js';
 import { COUNTED, grammar, optionsOf, SORT, span, wordOf } from './key-positions.js';
 import type { CommandName } from './names.js';
 import { list } from './readers.js';
-import { entriesOf, isGrouped } from './series.js';
+import { entriesOf } from './series.js';
 import type { CommandSpec, Prefix } from './spec.js';
 
 // What `keyPrefix` means for a command, beyond its keys.
@@ -56,11 +56,15 @@ const CREATE = grammar({
   SCHEMA: Infinity,
 });
 
+/** The places of the items of each PREFIX option of FT.CREATE. */
+export function prefixLists(args: Argument[]): number[][] {
+  return optionsOf(args, 1, CREATE).flatMap(([word, at]) => (word === 'PREFIX' ? [itemsAfter(args, at)] : []));
+}
+
 /** An index without a PREFIX would cover every key. */
 const coveredKeys: Scope = (args, view) => {
-  const counts = optionsOf(args, 1, CREATE).flatMap(([word, at]) => (word === 'PREFIX' ? [at] : []));
-  if (counts.length === 0) args.splice(wordOf(args[1]) === 'ON' ? 3 : 1, 0, 'PREFIX', 1, view.prefix(''));
-  const lists = counts.map((at) => itemsAfter(args, at));
+  const lists = prefixLists(args);
+  if (lists.length === 0) args.splice(wordOf(args[1]) === 'ON' ? 3 : 1, 0, 'PREFIX', 1, view.prefix(''));
   if (lists.some((items) => items.length === 0)) return 'under a keyPrefix, PREFIX needs a count of 1 or more';
   return prefixAll(args, lists.flat(), view);
 };
@@ -89,8 +93,13 @@ const dictionaries: Scope = (args, view) => {
 
 const secondName: Scope = (args, view) => prefixAll(args, [1], view);
 
-const ungrouped: Scope = (args) =>
-  isGrouped(args) ? 'GROUPBY would mix in series from outside the keyPrefix. Use a client without one' : undefined;
+/** The commands of Search that have a further name of an index or a dictionary. */
+const NAMES: Partial<Record<CommandName, Scope>> = {
+  'FT.SPELLCHECK': dictionaries,
+  'FT.ALIASADD': secondName,
+  'FT._ALIASADDIFNX': secondName,
+  'FT.ALIASUPDATE': secondName,
+};
 
 const SCOPES: Partial<Record<CommandName, Scope>> = {
   SORT: sortPatterns,
@@ -100,26 +109,31 @@ const SCOPES: Partial<Record<CommandName, Scope>> = {
   'FT.SEARCH': inKeys(() => 2),
   'FT.AGGREGATE': inKeys(() => 2),
   'FT.PROFILE': inKeys((args) => (wordOf(args[2]) === 'LIMITED' ? 5 : 4)),
-  'FT.SPELLCHECK': dictionaries,
-  'FT.ALIASADD': secondName,
-  'FT._ALIASADDIFNX': secondName,
-  'FT.ALIASUPDATE': secondName,
   'FT.ADD': secondName,
   'FT.SAFEADD': secondName,
   'FT.DEL': secondName,
   'FT.GET': secondName,
   'FT.MGET': (args, view) => prefixAll(args, span(args, 1, args.length, 1), view),
-  'TS.MRANGE': ungrouped,
-  'TS.MREVRANGE': ungrouped,
   'TS.QUERYLABELS': () => 'it would list the labels of series outside the keyPrefix. Use a client without one',
 };
 
 /** The `scope` of a command's spec. */
 export function scopeOf(name: string, traits: readonly string[]): Scope | undefined {
-  const own = SCOPES[name as CommandName];
+  const own = SCOPES[name as CommandName] ?? NAMES[name as CommandName];
   if (traits.includes('index')) return (args, view) => prefixAll(args, [0], view) ?? own?.(args, view);
   if (traits.includes('pattern')) return traits.includes('cursor') ? matchOption : lonePattern;
   return own;
+}
+
+/** Raw replies give keys whole, so a key that is under the prefix already does not take it again. */
+export function rawSearchScope(name: string, declaredKeys: (args: Argument[]) => number[]): Scope {
+  return (args, view) => {
+    prefixAll(args, declaredKeys(args), view);
+    const covers = (key: string | Buffer): boolean => view.covers(key);
+    const prefix = (key: Argument): Argument =>
+      covers(isBytes(key) ? Buffer.from(key) : String(key)) ? key : view.prefix(key);
+    return SCOPES[name as CommandName]?.(args, { prefix, covers, prefixPattern: (glob) => view.prefixPattern(glob) });
+  };
 }
 
 function ownNames(reply: Reply, view: Pick<Prefix, 'covers'>): Reply {
@@ -132,7 +146,6 @@ function ownSeries(reply: Reply, view: Pick<Prefix, 'covers'>): Reply {
 
 /** The commands that list names, and cannot be told a prefix. */
 export const CONFINED: Partial<Record<CommandName, CommandSpec['confine']>> = {
-  'FT._LIST': ownNames,
   'TS.QUERYINDEX': ownNames,
   'TS.MGET': ownSeries,
   'TS.MRANGE': ownSeries,

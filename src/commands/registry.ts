@@ -5,7 +5,7 @@ import { fanOutOf } from './fan-out.js';
 import { BLOCKING, IRREGULAR_KEYS, positionsOf, soleKeyOf, tidy, wordOf } from './key-positions.js';
 import { MODULE_FACTS } from './modules/facts.js';
 import type { CommandName } from './names.js';
-import { CONFINED, scopeOf } from './prefixes.js';
+import { CONFINED, rawSearchScope, scopeOf } from './prefixes.js';
 import { list, text } from './readers.js';
 import { refusalOf } from './refusals.js';
 import type { CommandSpec, Facts, Split, Target } from './spec.js';
@@ -127,9 +127,6 @@ export function findSpec(name: string, args: readonly Argument[]): CommandSpec |
   return Object.hasOwn(FACTS, command) ? specOf(command) : undefined;
 }
 
-const NO_KEYS_DECLARED =
-  'it reads or writes data but declares no keys, so keyPrefix cannot be applied. State them with defineCommand';
-
 /**
  * The spec of a module's command, from its entry in COMMAND INFO. Null, for no entry, gives a keyless write.
  * With a subcommand's entry, the subcommand is still the first argument.
@@ -139,14 +136,10 @@ export function specFromCommandInfo(name: string, info: Reply): CommandSpec {
   const facts: Facts = info === null ? [''] : factsOf(info);
   const spec = build(command, [command], facts);
   const traits = facts[0].split(' ');
-  const touchesData = traits.includes('readonly') || traits.includes('write');
-  const words = info !== null && text(list(info)[0]).includes('|') ? 1 : 0;
   return {
     ...spec,
     cacheable: false,
     keysUnknown: info === null || hidesKeys(info),
-    scope:
-      touchesData && facts.length === 1 ? (args) => (args.length > words ? NO_KEYS_DECLARED : undefined) : undefined,
     // Nothing tells which of its arguments is a timeout.
     blockTime: spec.blockTime ?? (traits.includes('blocking') ? () => Infinity : undefined),
   };
@@ -157,6 +150,17 @@ export function subcommandsFromCommandInfo(name: string, info: Reply): Map<strin
   const entries = info === null ? [] : list(list(info)[9] ?? []);
   const wordFor = (entry: Reply): string => text(list(entry)[0]).split('|').at(-1)!.toUpperCase();
   return new Map(entries.map((entry) => [wordFor(entry), specFromCommandInfo(name, entry)]));
+}
+
+/**
+ * A command of Search as `call` sends it under a prefix. The name of an index is no key, so it takes the prefix only
+ * where the server, in `declared`, says that it is one.
+ */
+export function specAsDeclared(spec: CommandSpec, declared: CommandSpec): CommandSpec {
+  const subcommand = spec.words.slice(1);
+  const keys = (args: Argument[]): number[] =>
+    declared.keys([...subcommand, ...args]).map((at) => at - subcommand.length);
+  return { ...spec, scope: rawSearchScope(spec.name, keys) };
 }
 
 /** What users state of a command of their own. */

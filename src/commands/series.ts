@@ -5,7 +5,8 @@ import { list } from './readers.js';
 // The queries of TimeSeries, which select series by their labels and name no key.
 
 function afterFilter(args: readonly Argument[]): Argument[] {
-  return args.slice(args.findIndex((arg) => wordOf(arg) === 'FILTER') + 1);
+  const at = args.findIndex((arg) => wordOf(arg) === 'FILTER');
+  return at < 0 ? [] : args.slice(at + 1);
 }
 
 export function isGrouped(args: readonly Argument[]): boolean {

@@ -171,6 +171,10 @@ it.each([
 });
 
 describe('flags', () => {
+  it('send FT.CONFIG SET to primaries only, since replicas refuse it', () => {
+    expect(specOf('FT.CONFIG SET').fanOut.to).toBe('primaries');
+  });
+
   it.each([
     [
       'retryable',

@@ -1,11 +1,13 @@
 import { wordOf } from '../../commands/key-positions.js';
+import { prefixLists } from '../../commands/prefixes.js';
 import { specOf } from '../../commands/registry.js';
 import { filtersOf, isGrouped } from '../../commands/series.js';
 import type { Request } from '../../delivery/request.js';
 import { ArgumentError } from '../../errors.js';
-import type { Frame } from '../../protocol/reply.js';
-import { slotOf } from '../../topology/key-slot.js';
+import type { Argument, Frame } from '../../protocol/reply.js';
+import { NO_SLOT, slotOf } from '../../topology/key-slot.js';
 import { shardsWithSlots } from '../scans/cluster-cursor.js';
+import { bytesOf } from '../view.js';
 import { runErrand, takeOver } from './errands.js';
 import { Procedure } from './procedure.js';
 import type { Call } from './steps.js';
@@ -18,11 +20,23 @@ function spansShards({ view, router }: Call): boolean {
   return view.address === undefined && shardsWithSlots(router.directory.topology).length > 1;
 }
 
+function tagOf(name: Argument | undefined): string | undefined {
+  return /^[^{]*\{([^}]+)\}/.exec(bytesOf(name ?? '').toString('latin1'))?.[1];
+}
+
+/** A hash tag, in `keyPrefix` or in the index's name and each of its prefixes, puts all its keys in one slot. */
+function inOneSlot({ request: { args }, procedure, view }: Call): boolean {
+  if (tagOf(view.settings.keyPrefix) !== undefined) return true;
+  const tag = tagOf(args[0]);
+  if (tag === undefined || !procedure.name.includes('CREATE')) return tag !== undefined;
+  const prefixes = prefixLists(args).flat();
+  return prefixes.length > 0 && prefixes.every((at) => tagOf(args[at]) === tag);
+}
+
 /** One node answers for all only where Search itself asks the others. Hits, scores and groups cannot be merged here. */
 export function requireCoordinator(call: Call): boolean {
-  const { request, view, lookups, entrance } = call;
-  // A hash tag in the prefix puts the index's name and all its keys in one slot.
-  if (!spansShards(call) || /^[^{]*\{[^}]+\}/.test(view.settings.keyPrefix?.toString('latin1') ?? '')) return false;
+  const { request, lookups, entrance } = call;
+  if (!spansShards(call) || inOneSlot(call)) return false;
   const search = lookups.search();
   if (search === undefined) {
     entrance.holdUntil(lookups.lookUpSearch(), request);
@@ -47,7 +61,8 @@ export function routeByIndex(call: Call): boolean {
   if (view.session !== undefined && !spansShards(call)) return false;
   const continues = procedure.words[0] === 'FT.CURSOR';
   const opens = procedure.name === 'FT.AGGREGATE' && args.some((arg) => wordOf(arg) === 'WITHCURSOR');
-  if (cluster) request.aimAt(slotOf(args[0]!));
+  const { keyPrefix } = view.settings;
+  if (cluster) request.aimAt(slotOf(tagOf(keyPrefix) === undefined ? args[0]! : keyPrefix!));
   if (view.readFrom !== 'primary' && procedure.spec.readOnly && !opens) request.allowReplicas();
   cache?.noteWrite(request, cluster);
   if (!opens && !continues) {
@@ -73,23 +88,50 @@ export function routeByIndex(call: Call): boolean {
   return takeOver(request, runErrand(request, procedure, args, send).then(note));
 }
 
-/** Groups cannot be merged, so one node must see every series: by asking the others, or by holding them all. */
+/**
+ * Groups can be neither merged nor filtered. So one node must see every series, by asking the others or by holding them
+ * all, and none of them may be outside `keyPrefix`.
+ */
 export function groupOnOneNode(call: Call): boolean {
-  return spansShards(call) && isGrouped(call.request.args) && takeOver(call.request, askWhoSeesAll(call));
+  const checked = spansShards(call) || call.view.settings.keyPrefix !== undefined;
+  return checked && isGrouped(call.request.args) && takeOver(call.request, askWhoSeesAll(call));
 }
 
-async function askWhoSeesAll({ request, procedure, router }: Call): Promise<void> {
-  const { args } = request;
-  const ask = (head: Procedure, sent: typeof args, slot: number): Promise<Frame> =>
-    runErrand(request, head, sent, (errand) => router.dispatch(errand.aimAt(slot))).then(([reply]) => reply);
-  const slots = shardsWithSlots(router.directory.topology).map((shard) => shard.slots[0]![0]);
+async function askWhoSeesAll(call: Call): Promise<void> {
+  const { request, procedure, view, router } = call;
+  const { args, particulars } = request;
+  const ask = async (head: Procedure, sent: typeof args, slot: number): Promise<Frame> => {
+    const send = (errand: Request): void => {
+      if (particulars.pinned !== undefined) errand.pinTo(particulars.pinned);
+      router.dispatch(errand.aimAt(slot));
+    };
+    return (await runErrand(request, head, sent, send))[0];
+  };
+  const refuse = (reason: string): never => {
+    throw new ArgumentError(`${procedure.name} was refused: ${reason}.`, { command: procedure.name });
+  };
   const listing = specOf('TS.QUERYINDEX');
-  const seen = await Promise.all(slots.map((slot) => ask(new Procedure(listing), filtersOf(args), slot)));
-  const all = listing.fanOut!.merge(seen as string[][], args) as string[];
-  const whole = seen.findIndex((keys) => (keys as Frame[]).length === all.length);
-  if (whole >= 0) return request.complete(await ask(procedure, args, slots[whole]!), false);
-  const message =
-    `${procedure.name} was not sent: its series are on several shards, and GROUPBY would see those of one. ` +
-    'Give them a common hash tag, or have TimeSeries coordinate the shards (timeseries.REFRESHCLUSTER on every node).';
-  throw new ArgumentError(message, { command: procedure.name });
+  const list = async (slot: number): Promise<string[]> => {
+    const keys = (await ask(new Procedure(listing), filtersOf(args), slot)) as string[];
+    if (!keys.every((key) => view.covers(key)))
+      refuse('GROUPBY would mix in series from outside the keyPrefix. Add a filter that leaves them out');
+    return keys;
+  };
+
+  let slot = NO_SLOT;
+  if (spansShards(call)) {
+    const slots = shardsWithSlots(router.directory.topology).map((shard) => shard.slots[0]![0]);
+    const seen = await Promise.all(slots.map(list));
+    const all = listing.fanOut!.merge(seen, args) as string[];
+    slot =
+      slots[seen.findIndex((keys) => keys.length === all.length)] ??
+      refuse(
+        'its series are on several shards, and GROUPBY would see those of one. ' +
+          'Give them a common hash tag, or have TimeSeries coordinate the shards (timeseries.REFRESHCLUSTER on every node)',
+      );
+  }
+  // Sent together, so that the query keeps its place among other commands, and the lists are of the same moment.
+  const check = (): unknown => view.settings.keyPrefix && list(slot);
+  const [, reply] = await Promise.all([check(), ask(procedure, args, slot), check()]);
+  request.complete(reply, false);
 }

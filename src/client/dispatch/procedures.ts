@@ -1,11 +1,13 @@
 import { wordOf } from '../../commands/key-positions.js';
 import type { CommandName } from '../../commands/names.js';
-import { specFromCommandInfo, specOf, specWithKeys } from '../../commands/registry.js';
+import { specAsDeclared, specFromCommandInfo, specOf, specWithKeys } from '../../commands/registry.js';
+import { isGrouped } from '../../commands/series.js';
 import type { CommandSpec, Target } from '../../commands/spec.js';
 import type { Request } from '../../delivery/request.js';
 import { ArgumentError } from '../../errors.js';
 import type { Argument } from '../../protocol/reply.js';
 import { keysOf, withPrefix } from '../arguments.js';
+import type { View } from '../view.js';
 import { groupOnOneNode, requireCoordinator, routeByIndex } from './module-steps.js';
 import { Procedure, type Step } from './procedure.js';
 import { aimAtOwner, awaitMoves, sendToHolders } from './slot-steps.js';
@@ -82,6 +84,17 @@ export function unknownProcedure(name: string): CallProcedure {
   return new Procedure(specFromCommandInfo(name, null), UNKNOWN_STEPS);
 }
 
+const rawSearches = new Map<CommandSpec, CallProcedure>();
+
+/**
+ * Stands for a command of Search that is sent by name. Like any command without keys it stays on a primary. Under a
+ * prefix, the server is asked whether an index is a key.
+ */
+export function rawSearchProcedure(spec: CommandSpec): CallProcedure {
+  if (!rawSearches.has(spec)) rawSearches.set(spec, new Procedure({ ...spec, readOnly: false }, UNKNOWN_STEPS));
+  return rawSearches.get(spec)!;
+}
+
 const TRANSACTION_STEPS = [
   lookUp,
   step.pinToView,
@@ -103,29 +116,42 @@ export function transactionProcedure(mode: number, retryable = false): CallProce
   return transactions.get(id)!;
 }
 
-function lookUp({ request, lookups, entrance }: Call): boolean {
+function needsDescription({ steps, spec }: CallProcedure, view: View): boolean {
+  return steps === UNKNOWN_STEPS && (spec.keysUnknown || view.settings.keyPrefix !== undefined);
+}
+
+function lookUp({ request, view, lookups, entrance }: Call): boolean {
   const heads = [request, ...request.particulars.commands].map(({ head }) => head as CallProcedure);
-  const unknown = heads.filter(({ steps, name }) => steps === UNKNOWN_STEPS && !lookups.isCurrent(name));
+  const unknown = heads.filter((head) => needsDescription(head, view) && !lookups.isCurrent(head.words[0]!));
   if (unknown.length === 0) return false;
-  const names = new Set(unknown.map(({ name }) => name));
+  const names = new Set(unknown.map(({ words }) => words[0]!));
   entrance.holdUntil(Promise.allSettled([...names].map((name) => lookups.lookUp(name))), request);
   return true;
 }
 
 const foundProcedures = new WeakMap<CommandSpec, CallProcedure>();
 
+function foundProcedure(spec: CommandSpec): CallProcedure {
+  if (!foundProcedures.has(spec)) foundProcedures.set(spec, procedureFor(spec));
+  return foundProcedures.get(spec)!;
+}
+
 function descriptionOf(procedure: CallProcedure, args: readonly Argument[], { lookups, view }: Call): CallProcedure {
   if (procedure.steps !== UNKNOWN_STEPS) return procedure;
-  const { name } = procedure;
-  const { spec: whole, subcommands, failure } = lookups.find(name)!;
-  const spec = subcommands.get(wordOf(args[0])) ?? whole;
+  const { name, words } = procedure;
+  if (!needsDescription(procedure, view)) return foundProcedure(procedure.spec);
+  const { spec: whole, subcommands, failure } = lookups.find(words[0]!)!;
+  const spec = subcommands.get(words[1] ?? wordOf(args[0])) ?? whole;
+  if (procedure.spec.target === 'index') {
+    if (failure !== undefined) throw failure(name);
+    return procedureFor(specAsDeclared(procedure.spec, spec));
+  }
   if (spec.keysUnknown && view.settings.keyPrefix !== undefined) {
     if (failure !== undefined) throw failure(name);
     const message = `${name} was not sent: keyPrefix needs its keys, and COMMAND INFO did not describe them all. State them with defineCommand.`;
     throw new ArgumentError(message, { command: name });
   }
-  if (!foundProcedures.has(spec)) foundProcedures.set(spec, procedureFor(spec));
-  return foundProcedures.get(spec)!;
+  return foundProcedure(spec);
 }
 
 function adoptDescription(call: Call): boolean {
@@ -138,6 +164,10 @@ function prepareTransaction(call: Call): void {
   const { request, view } = call;
   const commands = request.particulars.commands.map(({ head, args }) => {
     const procedure = descriptionOf(head as CallProcedure, args, call);
+    if (procedure.spec.target === 'series' && view.settings.keyPrefix !== undefined && isGrouped(args)) {
+      const message = `MULTI was not sent: the GROUPBY of its ${procedure.name} could mix in series from outside the keyPrefix. Send it outside the transaction.`;
+      throw new ArgumentError(message, request.details());
+    }
     return { head: procedure, args: withPrefix(procedure, args as Argument[], view) };
   });
   const harmless = commands.every(({ head }) => head.harmless);

@@ -1,6 +1,7 @@
 import { wordOf } from '../../commands/key-positions.js';
 import { specOf } from '../../commands/registry.js';
 import { ownedSlots, slotNamed } from '../../commands/slots.js';
+import { formatEndpoint } from '../../config/endpoint.js';
 import type { Request } from '../../delivery/request.js';
 import { ArgumentError, ReplyError, RoutingError } from '../../errors.js';
 import { type ClusterNodeInfo, parseNodeTable } from '../../protocol/node-table.js';
@@ -19,11 +20,25 @@ function amongShards({ view, router }: Call): boolean {
   return view.address === undefined && topology.kind === 'cluster' && topology.shards().length > 1;
 }
 
-/** A command that sets up slots goes to their owner if it is meant for that, and else the caller must name the node. */
+/** They only change a node's table of slots. Those that delete or fetch keys always need `node(address)`. */
+const FOR_THE_SEED = /^CLUSTER (ADD|DEL|SET)SLOT/;
+
+/**
+ * A command that sets up slots goes to their owner if it is meant for that. Else the caller must name the node, with
+ * `node(address)` or by giving the client no other address.
+ */
 export function aimAtOwner(call: Call): boolean {
   const { request, router } = call;
   const ranges = amongShards(call) ? ownedSlots(request.head.name, request.args) : undefined;
   if (ranges === undefined) return false;
+  const { nodes } = router.directory;
+  const { seeds } = nodes.settings;
+  if (ranges.length === 0 && seeds.length === 1 && FOR_THE_SEED.test(request.head.name)) {
+    // Under a name that no node announces, it goes the way of any command without keys.
+    const seed = nodes.find(formatEndpoint(seeds[0]!));
+    if (seed !== undefined) request.pinTo(seed);
+    return false;
+  }
   const ownsAll = ({ slots }: Shard): boolean =>
     ranges.every(([first, last]) => slots.some(([start, end]) => start <= first && last <= end));
   const owner = router.directory.topology.shards().find(ownsAll);

@@ -90,7 +90,7 @@ const facts = {
   'FT._LIST': ['readonly'],
   'FT.CONFIG GET': [''],
   'FT.CONFIG HELP': [''],
-  'FT.CONFIG SET': ['request_policy:all_nodes response_policy:all_succeeded'],
+  'FT.CONFIG SET': ['request_policy:all_shards response_policy:all_succeeded'],
   'FT.SUGGET': READ,
   'FT.SUGLEN': READ,
   'FT.SUGADD': WRITE,

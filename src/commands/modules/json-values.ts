@@ -10,10 +10,14 @@ export type JsonValue = string | number | boolean | null | JsonValue[] | { [name
 /** What `JSON.stringify` makes of the values that it spoils: NaN, a Map, a typed array. */
 const SUSPECT = /null|\{\}|\{"0":/;
 
-function faithful(_: string, value: unknown): unknown {
+function faithful(this: Record<string, unknown>, name: string, given: unknown): unknown {
+  const value = types.isNumberObject(given) ? Number(given) : given;
+  if (value === null && types.isDate(this[name])) throw new Error('a Date is invalid');
   if (typeof value === 'number' && !Number.isFinite(value)) throw new Error(`JSON has no ${value}`);
   if (typeof value !== 'object') return value;
   if (types.isTypedArray(value)) return Array.from(value as Float64Array);
+  if (types.isAnyArrayBuffer(value) || types.isDataView(value))
+    throw new Error('an ArrayBuffer or a DataView would lose its bytes; make a typed array of it');
   if (types.isMap(value) || types.isSet(value))
     throw new Error('a Map or a Set would lose its items; make an object or an array of it');
   if (types.isPromise(value)) throw new Error('it holds a promise; await that first');

@@ -47,6 +47,8 @@ export interface JsonWrite {
 
 const withSetOptions = optionTable<JsonSetOptions>({ nx: flag('NX'), xx: flag('XX') }, ['nx', 'xx']);
 
+const GET_OPTIONS = /^(INDENT|NEWLINE|SPACE|NOESCAPE|FORMAT)$/i;
+
 const isJsonPath = (path: string | undefined): boolean => String(path).startsWith('$');
 
 function withValues(args: Arguments, values: unknown): Arguments {
@@ -102,7 +104,11 @@ export abstract class JsonCommands<S extends Surface> extends CommandGroup<S> {
     // The server leaves out the object around a single path.
     const sole = Array.isArray(paths) && paths.length === 1 ? (paths[0] as string) : undefined;
     const reader = sole === undefined ? fromJson : read.nullable((reply) => ({ [sole]: fromJson(reply) }));
-    return this.send('JSON.GET', paths === undefined ? [key] : withEach([key], paths), reader);
+    const args = paths === undefined ? [key] : withEach([key], paths);
+    const word = asList(paths).find((path) => typeof path === 'string' && GET_OPTIONS.test(path));
+    if (word !== undefined)
+      return this.send('JSON.GET', [new Refused(`the server would take "${word}" for an option; write ".${word}"`)]);
+    return this.send('JSON.GET', args, reader);
   }
 
   /** Reads documents, or the value at a legacy path in each; null for a missing key. */
@@ -219,7 +225,7 @@ export abstract class JsonCommands<S extends Surface> extends CommandGroup<S> {
 
   /** Takes an item, by default the last, from the arrays at a path; null from an empty one. */
   jsonArrpop<Path extends string = '.'>(key: Key, path?: Path, index?: number): Result<S, PerMatch<Path, JsonValue>> {
-    return this.send('JSON.ARRPOP', withOptional([key], path, index), values);
+    return this.send('JSON.ARRPOP', withOptional([key], index === undefined ? path : (path ?? '.'), index), values);
   }
 
   /** Keeps the items from `start` to `stop`, inclusive, of the arrays at a path, and gives their new lengths. */

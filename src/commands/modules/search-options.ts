@@ -15,6 +15,7 @@ import {
 } from '../arguments.js';
 import { type Limit, limit, orderWriters, type SortOrder } from '../data/shared-options.js';
 import { type Arguments, type Key, type OneOrMore, Refused } from '../group.js';
+import { disguise } from './search-keywords.js';
 import { type SearchVector, toVectorBytes } from './search-input.js';
 import { asList, counted, elsewhere, isRecord, tuple, withAll } from './shared.js';
 
@@ -232,13 +233,24 @@ function inDialect<Options extends Pick<QueryOptions, 'dialect'>>(
   return (args, options) => withAll(table(args, options), ['DIALECT', options?.dialect ?? 2]);
 }
 
+/** For a table whose `args` end with the query. */
+function disguised<Options extends QueryOptions>(
+  table: (args: Arguments, options: Options | undefined) => Arguments,
+): typeof table {
+  return (args, options) => {
+    const { params: sent, rewrite } = disguise(options?.params);
+    const changed = sent === options?.params ? options : { ...options!, params: sent };
+    return table(args.with(-1, rewrite(args.at(-1) as string)), changed);
+  };
+}
+
 const timeout = timed('TIMEOUT', 'milliseconds');
 const matchWriters = { verbatim: flag('VERBATIM'), scorer: valued('SCORER'), timeout, dialect: elsewhere };
 const fields = counted('FIELDS');
 
 export const withQueryOptions = inDialect(optionTable<QueryOptions>({ params, dialect: elsewhere }));
 
-export const withSearchOptions = inDialect(
+const withSearchTable = inDialect(
   optionTable<FtSearchOptions>(
     {
       noContent: flag('NOCONTENT'),
@@ -280,6 +292,8 @@ export const withSearchOptions = inDialect(
     ['asc', 'desc'],
   ),
 );
+
+export const withSearchOptions = disguised(withSearchTable);
 
 const withReducerParts = optionTable<Reducer>({
   type: elsewhere,
@@ -330,7 +344,7 @@ const rowWriters: Record<keyof RowOptions, OptionWriter> = {
   steps: (args, given) => withAll(args, asList(given).flatMap(stepArguments)),
 };
 
-export const withAggregateOptions = inDialect(
+const withAggregateTable = inDialect(
   optionTable<FtAggregateOptions & { withCursor?: boolean | AggregateCursorOptions | undefined }>({
     ...matchWriters,
     addScores: flag('ADDSCORES'),
@@ -342,6 +356,8 @@ export const withAggregateOptions = inDialect(
     params,
   }),
 );
+
+export const withAggregateOptions = disguised(withAggregateTable);
 
 const VECTOR_PARAMETER = 'slotwise_vector';
 const yieldScoreAs = valued('YIELD_SCORE_AS');
@@ -390,10 +406,11 @@ export function withHybridQuery(args: Arguments, similar: VectorQuery, options: 
   if (similar?.field === undefined || similar.vector === undefined)
     return [new Refused('the vector query must be like { field, vector }')];
   if (typeof options !== 'object' || options === null) return withHybridOptions(args, options);
-  return withHybridOptions(args, {
+  const { params: sent, rewrite } = disguise(options.params);
+  return withHybridOptions(args.with(-1, rewrite(args.at(-1) as string)), {
     ...options,
-    similar,
-    params: { ...options.params, [VECTOR_PARAMETER]: similar.vector },
+    similar: { ...similar, filter: similar.filter && rewrite(similar.filter) },
+    params: { ...sent, [VECTOR_PARAMETER]: similar.vector },
   });
 }
 

@@ -118,7 +118,9 @@ export abstract class SearchCommands<S extends Surface> extends CommandGroup<S> 
 
   /** Lists the indexes. */
   ftList(): Result<S, string[]> {
-    return this.send('FT._LIST', [], (reply, context) => texts(reply).map((name) => context.unprefix(name)));
+    return this.send('FT._LIST', [], (reply, context) =>
+      texts(reply).flatMap((name) => (context.covers(name) ? [context.unprefix(name)] : [])),
+    );
   }
 
   /** Finds the documents that match a query. `Json`, the type of JSON documents, is not checked. */
@@ -276,7 +278,7 @@ export abstract class SearchCommands<S extends Surface> extends CommandGroup<S> 
     return this.send('FT.CONFIG GET', [name], read.recordOf(read.nullable(read.text)));
   }
 
-  /** Changes one of the module's settings. Replicas may refuse it, so from Redis 8 prefer `configSet`. */
+  /** Changes one of the module's settings. It goes to primaries only, and a cluster of Redis 8 lacks it, so prefer `configSet`. */
   ftConfigSet(name: string, value: Argument): Result<S, 'OK'> {
     return this.send('FT.CONFIG SET', [name, value]);
   }

@@ -89,7 +89,11 @@ function series(name: string, data: Reader, grouped: boolean): Reader {
       const labels = labelsOf(row[1] as Reply, context);
       // RESP2 alone describes a group in two labels of its own, and only when all labels are asked for.
       if (grouped) for (const label of ['__reducer__', '__source__']) delete labels[label];
-      return { key: read.key(row[0] as Reply, context), labels, [name]: data(row.at(-1) as Reply, context) };
+      return {
+        key: grouped ? row[0] : read.key(row[0] as Reply, context),
+        labels,
+        [name]: data(row.at(-1) as Reply, context),
+      };
     });
 }
 

@@ -1,6 +1,6 @@
 import { delimiter } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { defineCommand, type Client } from 'slotwise';
+import { defineCommand, vectorBytes, type Client } from 'slotwise';
 import { startCluster, startServer, type ClusterDeployment } from 'slotwise/testing';
 import { findSpec } from '../../../src/commands/registry.js';
 import { MODULE_FACTS } from '../../../src/commands/modules/facts.js';
@@ -41,6 +41,8 @@ describe('a module that is not built in', () => {
     entry('my.vague', ['write'], [fixed(1), vague]),
     entry('my.query', ['readonly'], []),
     entry('my.setting', [], []),
+    entry('ft.info', ['readonly'], [fixed(1)]),
+    entry('ft.cursor', ['readonly'], [fixed(2)]),
   ];
 
   async function connectToPeer() {
@@ -57,12 +59,21 @@ describe('a module that is not built in', () => {
     ['MY.BOX LIST', 'MY.BOX LIST'],
     ['JSON.DEBUG novel 1 k', 'JSON.DEBUG novel 1 p:k'],
     ['MY.SETTING a', 'MY.SETTING a'],
+    ['MY.QUERY a', 'MY.QUERY a'],
+    ['MY.BOX LIST a', 'MY.BOX LIST a'],
+    // Only some versions of Search declare an index as a key.
+    ['FT.INFO i', 'FT.INFO p:i'],
+    ['FT.CURSOR DEL i 7', 'FT.CURSOR DEL p:i 7'],
+    ['FT.ALIASADD a i', 'FT.ALIASADD a i'],
+    ['FT.SEARCH i * INKEYS 2 a p:b', 'FT.SEARCH i * INKEYS 2 p:a p:b'],
+    ['FT.CREATE i PREFIX 2 a p:b SCHEMA t TAG', 'FT.CREATE i PREFIX 2 p:a p:b SCHEMA t TAG'],
+    ['FT.CREATE i SCHEMA t TAG', 'FT.CREATE i PREFIX 1 p: SCHEMA t TAG'],
   ])('has %s sent under a prefix as %s', async (line, sent) => {
     const redis = (await connectToPeer()).withOptions({ keyPrefix: 'p:' });
     expect(await redis.call(...(line.split(' ') as [string]))).toBe(sent);
   });
 
-  it.each(['MY.MOVABLE a b', 'MY.INCOMPLETE a b', 'MY.VAGUE a b', 'MY.QUERY a', 'MY.BOX LIST a'])(
+  it.each(['MY.MOVABLE a b', 'MY.INCOMPLETE a b', 'MY.VAGUE a b'])(
     'has %s refused under a prefix, and only there',
     async (line) => {
       const redis = await connectToPeer();
@@ -79,6 +90,17 @@ describe('a module that is not built in', () => {
       expect(await redis.call(...words)).toBe(line);
     },
   );
+
+  it('is sent no parameter of a search that could pass for an option', async () => {
+    const sent: string[] = [];
+    const peer = await scriptedPeer((command) => (sent.push(command), '-ERR unknown command\r\n'));
+    const redis = await open(peer.address, { protocol: 2 });
+    const params = { limit: 5, w: 'Format', weight: 'timeout' };
+    await failureOf(redis.ftSearch('i', String.raw`@n:[0 $limit] $w \$w "$w" $ww=>{$weight: 2}`, { params }));
+    expect(sent.at(-1)).toBe(
+      String.raw`FT.SEARCH i @n:[0 $slotwise_limit] Format \$w "$w" $ww=>{$weight: 2} PARAMS 2 slotwise_limit 5 DIALECT 2`,
+    );
+  });
 
   it('takes only the stated keys of a command of your own', async () => {
     const redis = (await connectToPeer()).withOptions({ keyPrefix: 'p:' });
@@ -111,6 +133,23 @@ describe('the commands of modules on a cluster', () => {
     expect(error).toMatchObject({ name: 'ArgumentError', message: expect.stringContaining('one shard only') });
     for (const view of [redis.withOptions({ keyPrefix: '{t}:' }), redis.node(mute.nodes[0]!.address)])
       expect(await failureOf(view.call('FT.SEARCH', 'i', '*'))).toMatchObject({ name: 'ReplyError' });
+    const { address } = await mute.ownerOf('t');
+    for (const call of [
+      () => redis.withOptions({ keyPrefix: '{t}:' }).call('FT.SEARCH', 'b', '*'),
+      () => redis.call('FT.SEARCH', '{t}i', '*'),
+      () => redis.ftCreate('{t}i', { a: 'TAG' }, { prefix: 'x{t}' }),
+    ])
+      expect(await failureOf(call())).toMatchObject({ name: 'ReplyError', address });
+    for (const prefix of [undefined, ['{t}', 'x']])
+      expect((await failureOf(redis.ftCreate('{t}i', { a: 'TAG' }, { prefix }))).message).toContain('one shard only');
+  });
+
+  it.runIf(has('search'))('stay on a primary when a search is sent by call', async () => {
+    const redis = await open(cluster.options, { readFrom: 'replica' });
+    await redis.ftCreate('unreplicated', { n: 'NUMERIC' }, { prefix: 'none:' });
+    for (const view of [redis, tenant(redis)]) expect(await view.call('FT.SEARCH', 'unreplicated', '*')).toContain(0);
+    const error = await failureOf(redis.withOptions({ timeout: 100 }).ftSearch('unreplicated', '*'));
+    expect(error.message).toContain('no replica');
   });
 
   it('are refused in a transaction, where they would cover one shard', async () => {
@@ -153,6 +192,12 @@ describe('the commands of modules on a cluster', () => {
       expect(error.name).toBe('CrossSlotError');
     });
 
+    it.runIf(has('json'))('pop by index from the root', async () => {
+      const redis = tenant(await connect());
+      await redis.jsonSet('list', '$', [1, 2]);
+      expect(await redis.jsonArrpop('list', undefined, 0)).toBe(1);
+    });
+
     it.runIf(has('bloom'))('prefix the sources of a merge', async () => {
       const redis = tenant(await connect());
       for (const key of ['{s}a', '{s}b', '{s}sum']) await redis.call('CMS.INITBYDIM', key, 10, 2);
@@ -165,16 +210,64 @@ describe('the commands of modules on a cluster', () => {
       const redis = await connect();
       const [mine, theirs] = [tenant(redis), tenant(redis)];
       for (const view of [mine, theirs]) {
-        await view.call('FT.CREATE', 'index', 'SCHEMA', 'n', 'NUMERIC');
+        await view.ftCreate('index', { n: 'NUMERIC' });
         await Promise.all(names.map((name, n) => view.hset(name, { n })));
       }
       const found = async (...options: (string | number)[]) =>
-        JSON.stringify(await mine.call('FT.SEARCH', 'index', '@n:[0 99]', 'NOCONTENT', 'LIMIT', 0, 99, ...options))
+        JSON.stringify(
+          await mine.call('FT.SEARCH', `${mine.keyPrefix}index`, '@n:[0 99]', 'NOCONTENT', 'LIMIT', 0, 99, ...options),
+        )
           .match(/t\d+:k\d+/g)
           ?.toSorted();
       await expect.poll(found).toEqual(names.map((name) => mine.keyPrefix + name));
       expect(await found('INKEYS', 1, 'k03')).toEqual([`${mine.keyPrefix}k03`]);
-      expect(await mine.call('FT._LIST')).toEqual([`${mine.keyPrefix}index`]);
+      expect(await mine.ftList()).toEqual(['index']);
+    });
+
+    it.runIf(has('search'))('reach by call an index whose name has no prefix', async () => {
+      const redis = await connect();
+      const mine = tenant(redis);
+      const index = `of-${mine.keyPrefix}`;
+      await redis.call('FT.CREATE', index, 'PREFIX', 1, mine.keyPrefix!, 'SCHEMA', 'n', 'NUMERIC');
+      await mine.hset('a', { n: 1 });
+      expect(JSON.stringify(await mine.call('FT.SEARCH', index, '*'))).toContain(`${mine.keyPrefix}a`);
+      expect(await mine.call('FT._LIST')).toContain(index);
+    });
+
+    it.runIf(has('search'))('take no parameter of a hybrid search for an option', async ({ skip }) => {
+      const redis = tenant(await connect());
+      if ((await redis.moduleList()).find(({ name }) => name === 'search')!.ver < 80_400) skip();
+      await redis.ftCreate('index', {
+        tag: 'TAG',
+        v: { type: 'VECTOR', algorithm: 'FLAT', dim: 1, distanceMetric: 'L2' },
+      });
+      for (const tag of ['timeout', 'other']) await redis.hset(tag, { tag, v: vectorBytes([1]) });
+      const query = '@tag:{$limit}';
+      const similar = { field: 'v', vector: [1], filter: query };
+      const { rows } = await redis.ftHybrid('index', query, similar, { params: { limit: 'timeout' } });
+      expect(rows).toMatchObject([{ __key: 'timeout' }]);
+    });
+
+    it.runIf(has('search'))('take no parameter for an option', async () => {
+      const redis = tenant(await connect());
+      await redis.ftCreate('index', { tag: 'TAG', text: 'TEXT' });
+      const words = 'limit sortby return params Dialect format timeout scorer verbatim nocontent withscores addscores';
+      for (const word of `${words} explainscore withsortkeys withpayloads withcursor withcount load filter`.split(
+        ' ',
+      )) {
+        await redis.hset('doc', { tag: word, text: word });
+        for (const [query, params] of [
+          ['@tag:{$value}', { value: word }],
+          ['$value', { value: word }],
+          [`@tag:{$${word}}`, { [word]: word }],
+          [`@tag:{$value} -@tag:{$${word}}`, { value: word, [word]: 'other' }],
+          [word, undefined],
+        ] as const) {
+          const { documents } = await redis.ftSearch('index', query, { params, return: 'tag' });
+          expect(documents).toEqual([{ id: 'doc', fields: { tag: word } }]);
+          expect((await redis.ftAggregate('index', query, { params, load: 'tag' })).rows).toEqual([{ tag: word }]);
+        }
+      }
     });
   });
 
@@ -222,7 +315,7 @@ describe('the commands of modules on a cluster', () => {
     const redis = tenant(await open(proxies.options, { protocol: 2, idempotent: true }, PATIENT));
     await redis.call('FT.CREATE', 'index', 'SCHEMA', 'n', 'NUMERIC');
     await Promise.all(names.map((name, n) => redis.hset(name, { n })));
-    const home = await cluster.ownerOf(`${redis.keyPrefix}index`);
+    const home = await cluster.ownerOf('index');
     const [, cursor] = await redis.call<[unknown, number]>(
       'FT.AGGREGATE',
       'index',
@@ -234,8 +327,8 @@ describe('the commands of modules on a cluster', () => {
       'COUNT',
       2,
     );
-    await cluster.moveSlot(`${redis.keyPrefix}index`);
-    await redis.exists('index');
+    await cluster.moveSlot('index');
+    await redis.refresh();
     const read = () => redis.call<[unknown, number]>('FT.CURSOR', 'READ', 'index', cursor);
     expect((await read())[1]).toBe(cursor);
 
@@ -254,4 +347,26 @@ it.runIf(has('timeseries'))("a transaction's query lists only the series under t
   for (const key of ['p:a', 'q:a']) await redis.call('TS.CREATE', key, 'LABELS', 'a', 'b');
   const mine = redis.withOptions({ keyPrefix: 'p:', strings: 'buffer' });
   expect(await mine.multi().call('TS.QUERYINDEX', 'a=b').exec()).toEqual([[Buffer.from('p:a')]]);
+});
+
+it.runIf(has('timeseries'))('groups series under a prefix, unless one of them is outside it', async () => {
+  const server = await temporary(startServer({ modules }));
+  const redis = await open(server.options);
+  const mine = redis.withOptions({ keyPrefix: 'ro' });
+  for (const key of ['a', 'b']) await mine.tsAdd(key, 1, 2, { labels: { room: 'x' } });
+  const query = ['-', '+', 'room=x', { groupBy: { label: 'room', reduce: 'SUM' } }] as const;
+  for (const view of [mine, mine.node(server.nodes[0]!.address)])
+    expect(await view.tsMrange(...query)).toMatchObject([{ key: 'room=x', samples: [{ value: 4 }] }]);
+  expect(
+    (
+      await failureOf(
+        mine
+          .multi()
+          .tsMrange(...query)
+          .exec(),
+      )
+    ).message,
+  ).toContain('outside the transaction');
+  await redis.tsAdd('theirs', 1, 2, { labels: { room: 'x' } });
+  expect((await failureOf(mine.tsMrange(...query))).message).toContain('outside the keyPrefix');
 });

@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { keySlot, type Client } from 'slotwise';
 import type { ClusterDeployment } from 'slotwise/testing';
 import { onEveryTopology, serverIs } from '../../support/deployments.js';
-import { callsOf, failureOf, PATIENT, range } from '../../support/faults.js';
+import { callsOf, failureOf, open, PATIENT, range } from '../../support/faults.js';
 
 const VALKEY_9 = serverIs({ valkey: '9.1' });
 
@@ -69,6 +69,17 @@ onEveryTopology(
       ];
       for (const error of await Promise.all(calls.map(failureOf)))
         expect(error).toMatchObject({ name: 'ArgumentError', message: expect.stringContaining('node(address)') });
+    });
+
+    it('set up slots on the node whose address is the only one given', async () => {
+      for (const node of t.deployment.nodes) {
+        const redis = await open({ host: node.host, port: node.port }, { protocol: t.protocol });
+        await redis.mget(['a', 'b']);
+        await redis.configResetstat();
+        expect(await redis.clusterSetslot(5, { stable: true })).toBe('OK');
+        expect(await callsOf(node, 'cluster|setslot')).toBe(1);
+        expect(await failureOf(redis.call('TRIMSLOTS', 'RANGES', 1, 5, 6))).toMatchObject({ name: 'ArgumentError' });
+      }
     });
 
     it('mark a slot as migrating on its owner', async () => {
