@@ -1,8 +1,9 @@
 import type { Key, ServerInfo } from '../../index.js';
 import { seriesOf } from '../backup/series.js';
-import { unlessDenied } from '../errors.js';
+import { AdminError, unlessDenied } from '../errors.js';
 import { databasesIn } from '../survey/census.js';
 import { pause } from '../waiting.js';
+import { describeKey } from './job.js';
 import { fromPayload, hasFieldExpiry } from './rdb/value.js';
 import { type KeyClient, type Libraries, librariesOf, type Site } from './site.js';
 import {
@@ -148,7 +149,11 @@ export class LiveSource implements Source {
     const dumped = entries.map(async (entry): Promise<WholeEntry[]> => {
       const { key } = entry;
       // In one transaction, or a value could get the expiry of the one that replaced it.
-      const [payload, time] = await this.clientFor(entry).multi().dump(key).pexpiretime(key).exec();
+      const reading = this.clientFor(entry).multi().dump(key).pexpiretime(key).exec();
+      const [payload, time] = await reading.catch((cause: Error) => {
+        const message = `The source did not give the key ${describeKey(entry)}: ${cause.message}`;
+        throw new AdminError('NOT_READY', message, { cause });
+      });
       return payload ? [{ ...entry, value: fromPayload(payload), expiresAt: time < 0n ? undefined : time }] : [];
     });
     return (await Promise.all(dumped)).flat();

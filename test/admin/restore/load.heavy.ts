@@ -131,7 +131,8 @@ onEveryTopology(
       const { words, plan } = await WAYS.restore();
       await cutShort(await plan(deployment.options, { existing: 'replace' }));
       const [changed, deleted] = await redis.keys('key:*');
-      await Promise.all([redis.incr(changed), redis.del(deleted), (await context.connect({ database: 7 })).flushdb()]);
+      const other = await context.connect({ database: 7 });
+      await Promise.all([redis.incr(changed), redis.del(deleted), other.flushdb()]);
       await cutShort(await plan(deployment.options, { existing: 'replace' }));
       expect((await run(words, '--yes', '--replace')).out).toMatch(/was flushed.*only if they are missing.*Done/s);
       expect([...(await redis.mget([changed, deleted])), await redis.dbsize()]).toEqual(['2', '1', 2500]);
@@ -147,6 +148,16 @@ onEveryTopology(
         expect(await run(words, '--yes', '--replace', '--user', 'keeper', '-a', 'secret')).toMatchObject({ code: 0 });
         expect(await redis.get('k')).toBe('saved');
       }
+    });
+
+    once('names the key that the source denies', async () => {
+      await origin.node.call('ACL', 'SETUSER', 'narrow', 'on', '>from', '~open', '+@all');
+      await source.mset({ open: 1, closed: 1 });
+      const from = `redis://narrow:from@${origin.node.address}`;
+      expect(await run(['copy', '--from', from], '--yes')).toMatchObject({
+        code: 1,
+        err: expect.stringMatching(/The source .* "closed"/),
+      });
     });
 
     once('does not fail for keys that are made in the source too late', async () => {
