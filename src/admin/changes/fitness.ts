@@ -7,6 +7,7 @@ import { databasesIn } from '../survey/census.js';
 import { isAtLeast } from '../survey/jobs.js';
 import type { Member, Reached } from '../survey/member.js';
 import { plural } from '../survey/slots.js';
+import { limitsBeforeTether } from './failover/tether.js';
 
 export type Obstacle = string | undefined;
 
@@ -46,7 +47,8 @@ export async function writeObstacle(node: Reached, excused?: 'OOM'): Promise<Obs
 
 /** Whether a node would take writes as a primary with so many replicas. */
 export async function quorumObstacle(node: Reached, replicas: number): Promise<Obstacle> {
-  const { 'min-replicas-to-write': least, 'min-replicas-max-lag': lag } = await configOf(node);
+  const { 'min-replicas-to-write': least, 'min-replicas-max-lag': lag } =
+    (await limitsBeforeTether(node.client!)) ?? (await configOf(node));
   if (lag === '0' || !(Number(least) > replicas)) return undefined;
   const cause = `it has min-replicas-to-write ${least}, and would have ${plural(replicas, 'replica')}`;
   return `${node.address} would refuse writes: ${cause}. Add replicas, or lower the setting`;

@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
 import { slotwise } from '../../cli/support.js';
-import { addShard, ANY, type Change, move, SLOTS, succeeds, writtenOff } from '../changes/stages.js';
+import { addShard, ANY, type Change, despiteCut, move, SLOTS, succeeds, writtenOff } from '../changes/stages.js';
 import type { Stage } from '../changes/trial.js';
 import { addresses, idleSentinels, primariesOf, shapeFile } from './support.js';
 
@@ -75,13 +75,6 @@ async function creation(): Promise<Stage> {
     await rerun(file);
   };
   return { nodes, source: nodes[0], target: nodes[3], words: () => ['apply', file, '--yes'], recover, stop };
-}
-
-/** A sentinel cuts a node's clients off when it changes its role, the test's own too. */
-function despiteCut<T>(ask: () => Promise<T>): Promise<T> {
-  return ask().catch((error) =>
-    /closed the connection|ECONNRESET/.test(error.message) ? despiteCut(ask) : Promise.reject(error),
-  );
 }
 
 /** The primary leaves, and a new server joins. Under Sentinel, one sentinel is replaced too. */

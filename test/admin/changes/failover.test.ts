@@ -30,6 +30,7 @@ it('switches a Sentinel group, and keeps every write that the old primary acknow
   for (const { host, port } of group.nodes) {
     await expect(failover({ host, port, password: 'secret' })).rejects.toThrow(/Sentinels watch .* redis\+sentinel:/);
   }
+  await primary.call('CONFIG', 'SET', 'min-replicas-max-lag', 7);
   // This writer knows nothing of Sentinel, and stays on the old primary until that refuses.
   const direct = await connect({ host: primary.host, port: primary.port, password: 'secret' });
   let acknowledged = await direct.incr('n');
@@ -41,6 +42,8 @@ it('switches a Sentinel group, and keeps every write that the old primary acknow
   expect(result).toEqual({ from: primary.address, to: replica.address });
   await expectSwitched(primary, replica);
   expect(await replica.call('GET', 'n')).toBe(String(acknowledged));
+  expect(await primary.call('CONFIG', 'GET', 'min-replicas-to-write')).toContain('0');
+  expect(await primary.call('CONFIG', 'GET', 'min-replicas-max-lag')).toContain('7');
   for (const sentinel of group.sentinels) {
     expect(await sentinel.call('SENTINEL', 'GET-MASTER-ADDR-BY-NAME', group.master)).toContain(String(replica.port));
   }

@@ -1,4 +1,5 @@
 // Each change, set up for a trial.
+import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { doctor, planFix, planMoveSlots } from 'slotwise/admin';
 import { startCluster, startSentinel, startServer, type TestNode } from 'slotwise/testing';
@@ -152,13 +153,32 @@ async function pair(): Promise<Stage> {
   return { nodes, source, target, words, options, recover, stop: () => servers.stop() };
 }
 
+/** A sentinel cuts a node's clients off when it changes its role, the test's own too. */
+export function despiteCut<T>(ask: () => Promise<T>): Promise<T> {
+  return ask().catch((error) =>
+    /closed the connection|ECONNRESET/.test(error.message) ? despiteCut(ask) : Promise.reject(error),
+  );
+}
+
 async function group(): Promise<Stage> {
   const watched = await startSentinel({ downAfter: '5s' });
   const { nodes, sentinels, master, options } = watched;
   const [source, target] = nodes;
   const words = (via: typeof direct) => ['failover', '-u', `redis+sentinel://${via(sentinels[0])}/${master}`];
   const recover = async (dead: TestNode | undefined) => {
-    if (dead === undefined) return succeedsSoon(words(direct));
+    if (dead === undefined) {
+      // An operator who is slow: the pause ends first, and a second primary must not take a write.
+      const write = () => despiteCut(() => source.call('DEL', 'absent'));
+      await write().catch(() => {});
+      if ((await despiteCut(() => target.info())).role === 'master')
+        await expect(write()).rejects.toThrow(/NOREPLICAS|READONLY/);
+      await succeedsSoon(words(direct));
+      for (const node of nodes) {
+        expect((await despiteCut(() => node.call<string[]>('CONFIG', 'GET', 'min-replicas-to-write')))[1]).toBe('0');
+        expect(readFileSync(`${node.dir}/server.conf`, 'utf8')).not.toMatch(/^min-\w+-to-write [^0]/m);
+      }
+      return;
+    }
     const survivor = dead === source ? target : source;
     const serves = async () => (await watched.primary()) === survivor && (await survivor.info()).role === 'master';
     await expect.poll(serves, { timeout: 90_000, interval: 200 }).toBe(true);

@@ -11,6 +11,7 @@ import { abortSignal, type Patience, SETTLE_TIMEOUT_MS, stopIfAborted, waitUntil
 import { refuseIf, writeObstacle } from '../fitness.js';
 import { heirObstacle, requireSwitchable } from './readiness.js';
 import { concludeFailover, HOLD_MS, switchGroup, switchPair, switchShard } from './switches.js';
+import { releaseTethers } from './tether.js';
 
 /** What {@link failover} takes. */
 export interface PlannedFailoverOptions {
@@ -72,6 +73,7 @@ async function surveyAtRest(dialer: Dialer, patience: Patience): Promise<Survey>
     const unlinked = touched && members.every(({ info }) => info?.master_link_status !== 'up');
     return unlinked ? `no replica follows the primary since the earlier switch of ${touched!.address}` : undefined;
   }, patience);
+  if (deployment.kind === 'sentinel') await releaseTethers(deployment.members);
   return deployment;
 }
 

@@ -4,6 +4,7 @@ import { listed } from '../../doctor/findings.js';
 import { AdminError, ignoring } from '../../errors.js';
 import type { Member } from '../../survey/member.js';
 import { firstObstacle, type Patience, pause, waitUntilClear } from '../../waiting.js';
+import { tether, untether } from './tether.js';
 
 export interface Switch {
   members: Member[];
@@ -111,6 +112,8 @@ async function promoteUnderPause(change: Switch, leader: Member, master: string)
   const { members, primary, candidates, patience } = change;
   const old = primary.client!;
   const hold = (): Promise<unknown> => old.call('CLIENT', 'PAUSE', HOLD_MS + CATCH_UP_MS, 'WRITE');
+  // While it is unknown whether the sentinels will promote a replica, the tether stays.
+  let inDoubt = false;
   await hold();
   try {
     const { master_repl_offset: end = 0 } = await old.info('replication');
@@ -119,7 +122,12 @@ async function promoteUnderPause(change: Switch, leader: Member, master: string)
         ? undefined
         : `${address} has not caught up, so nothing was changed`;
     await waitUntilClear(() => firstObstacle(candidates, behind), { ...patience, timeout: CATCH_UP_MS });
-    await leader.client!.sentinelFailover(master);
+    await tether(old);
+    inDoubt = true;
+    await leader.client!.sentinelFailover(master).catch((error: Error) => {
+      inDoubt = error.name !== 'ReplyError';
+      throw error;
+    });
     const replicas = members.filter((member) => member.primary === primary && member.client);
     let heir = await promoted(replicas, Math.min(patience.timeout, PROMOTION_MS), hold);
     if (heir === undefined) {
@@ -129,12 +137,14 @@ async function promoteUnderPause(change: Switch, leader: Member, master: string)
       if (!decided) await resetGroup(leader.client!, master);
       heir = await promoted(replicas, 0);
       if (heir && !decided) await heir.client!.replicaof(primary.announced.host, primary.announced.port);
+      inDoubt = decided;
       if (!heir || !decided) throw calledOff(change);
     }
     await old.replicaof(heir.announced.host, heir.announced.port);
+    inDoubt = false;
     return heir;
   } finally {
-    await old.call('CLIENT', 'UNPAUSE');
+    await (inDoubt ? Promise.resolve() : untether(old)).finally(() => old.call('CLIENT', 'UNPAUSE'));
   }
 }
 
