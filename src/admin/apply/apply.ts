@@ -46,6 +46,8 @@ export interface ShapePlan extends Plan<ShapeStep, ShapeResult> {
 }
 
 const RETRY_MS = 250;
+/** A replica that only restarts or stalls is back sooner than a spare has copied the data. */
+const GRACE_MS = 10_000;
 
 const checkOptions = group({
   allowEviction: flag,
@@ -81,13 +83,16 @@ async function draftFor(
   onProgress?: (obstacle: string) => void,
 ): Promise<Draft> {
   const deadline = performance.now() + timeout;
+  const graceEnd = performance.now() + Math.min(timeout, GRACE_MS);
   for (stopIfAborted(signal); ; await pause(RETRY_MS, signal)) {
     try {
-      return await withDialer(settings, async (dialer) => {
+      const found = await withDialer(settings, async (dialer) => {
         const draft = new Draft(dialer, wanted, allowEviction);
         await (wanted.kind === 'cluster' ? draftCluster : draftGroup)(draft);
         return draft;
       });
+      if (found.doubt === undefined || performance.now() >= graceEnd) return found;
+      onProgress?.(found.doubt);
     } catch (error) {
       if (!(error instanceof Unsettled) || performance.now() >= deadline) throw error;
       onProgress?.(error.obstacle);
@@ -119,11 +124,19 @@ export async function planApply(
   connection: ShapeConnection = {},
   options: PlanApplyOptions = {},
 ): Promise<ShapePlan> {
-  const { allowEviction = false, timeout: patience = SETTLE_TIMEOUT_MS, ...given } = checkOptions(options, '');
   const wanted =
     typeof shape === 'string' || shape instanceof URL
       ? await (await import('./shape-file.js')).readShape(filePath(shape, 'The shape'))
       : checkShape(shape);
+  return planWanted(wanted, connection, options);
+}
+
+export async function planWanted(
+  wanted: Wanted,
+  connection: ShapeConnection,
+  options: PlanApplyOptions,
+): Promise<ShapePlan> {
+  const { allowEviction = false, timeout: patience = SETTLE_TIMEOUT_MS, ...given } = checkOptions(options, '');
   const settings = settingsFor(wanted, connection);
   const draft = await draftFor(settings, wanted, allowEviction, { ...given, timeout: patience }, given.onProgress);
   const { tasks, warnings, unmet, unsaved } = draft;

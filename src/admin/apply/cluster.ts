@@ -1,4 +1,5 @@
 // The way to a cluster's shape. Every copy is made before one is given up.
+import { LEAST_REPLICAS } from '../changes/failover/tether.js';
 import { busObstacle, configOf, refuseIf } from '../changes/fitness.js';
 import { Layout } from '../changes/layout.js';
 import { giveUp } from '../changes/losses.js';
@@ -18,6 +19,7 @@ import {
   type Entry,
   holdsKeys,
   isAwaited,
+  isLeaving,
   isLinked,
   hasCopy,
   librariesOf,
@@ -25,7 +27,7 @@ import {
   mayBeListed,
   requireCopyable,
 } from './roster.js';
-import { LEAST_REPLICAS, planSettings, requireQuorum, type Tuning } from './settings.js';
+import { planSettings, requireQuorum, type Tuning } from './settings.js';
 
 type Pair = [replica: Member, primary: Member];
 
@@ -185,7 +187,8 @@ export async function draftCluster(draft: Draft): Promise<void> {
 
   const owners = ownersIn(layout);
   const kept = keepers(layout, entries, wanted.shards);
-  const shards = placeNodes(draft, entries, kept, owners.length !== wanted.shards, (node) =>
+  const whole = owners.length !== wanted.shards || members.some((node) => isLeaving(entries, node));
+  const shards = placeNodes(draft, entries, kept, whole, (node) =>
     isOutcast(node, members, owners)
       ? { home: node, reluctance: 3 }
       : { home: node.primary ?? node, reluctance: isAlone(node) ? 2 : Number(!isLinked(node)) },
@@ -211,7 +214,7 @@ export async function draftCluster(draft: Draft): Promise<void> {
   leavers.sort((a, b) => Number(a.role === 'primary') - Number(b.role === 'primary'));
   for (const node of [...leavers, ...dead]) tasks.remove(node);
   tasks.finish(seated);
-  tuning.finish();
+  tuning.finish(Math.min(...shards.map(({ replicas }) => replicas.length)));
   draft.warnings.push(...layout.warnings);
   if (wanted.shards < 3) draft.warnings.push('With fewer than 3 primaries, the cluster cannot fail over by itself.');
 }

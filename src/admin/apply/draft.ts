@@ -34,6 +34,8 @@ export class Draft {
   readonly unsaved = new Set<string>();
   /** The cluster nodes that the tasks steer. */
   peers: Member[] = [];
+  /** Names a silent node that the plan replaces, where no server gives a verdict on it. */
+  doubt: string | undefined;
   verify: Perform = async () => {};
 
   constructor(

@@ -2,6 +2,7 @@
 import type { Endpoint } from '../../config/endpoint.js';
 import { isDeposed } from '../changes/failover/failover.js';
 import { isWatched } from '../changes/failover/readiness.js';
+import { LEAST_REPLICAS } from '../changes/failover/tether.js';
 import { configOf, refuseIf } from '../changes/fitness.js';
 import type { Dialer } from '../dialer.js';
 import { listed } from '../doctor/findings.js';
@@ -11,7 +12,7 @@ import { surveyReplication } from '../survey/survey.js';
 import { Unsettled } from './draft.js';
 import { type Entry, hasCopy, holdsKeys, isAt, isLinked, librariesOf, mayBeListed, running } from './roster.js';
 import type { Watch } from './sentinels.js';
-import { FENCE, LEAST_REPLICAS } from './settings.js';
+import { FENCE } from './settings.js';
 
 export interface Group {
   members: Member[];
@@ -76,6 +77,13 @@ async function findPrimary(
       `${listed(holders)} each have keys of their own, and only one can be the primary. Empty the others, or take them out of the shape.`,
     );
   }
+  const orphan = nodes.find(
+    (node) => holders[0] && rootOf(node).error && holdsKeys(node) && !isLinked(node) && !isBehind(node, holders[0]),
+  );
+  if (orphan) {
+    const fact = `${orphan.address} has keys of ${rootOf(orphan).address}, which is down, that ${holders[0]!.address} may lack`;
+    invalid(`${fact}. Only one can be the primary: take the other out of the shape.`);
+  }
   const dead = roots.find((root) => root.error && followers(root).some(hasCopy));
   const [led] = live
     .filter((root) => followers(root).length > 0)
@@ -116,16 +124,21 @@ export async function surveyGroup(dialer: Dialer, entries: Entry[], watch: Watch
     const state = named.error ? 'does not answer' : 'is a replica';
     throw new Unsettled(`the sentinels name ${named.address} as the primary, which ${state}, and have not replaced it`);
   }
-  const group = {
+  return {
     members,
     fenced,
     remembered,
     ...(named ? { primary: named } : await findPrimary(entries, members, fenced.filter(isPrimary))),
   };
-  if (watch === undefined && group.primary && (await isWatched(group.primary))) {
-    invalid(`Sentinels watch ${group.primary.address}, and would undo changes. Use kind: sentinel.`);
-  }
-  return group;
+}
+
+/** Sentinels other than the group's own would undo a change of roles, and make failovers of their own. */
+export async function requireUnclaimed({ remembered }: Group, watch: Watch | undefined, node: Member): Promise<void> {
+  if (remembered.includes(node) || !(await isWatched(node))) return;
+  const cure = watch
+    ? 'Give their name for it as master and list one of them, or take it out of the shape'
+    : 'Use kind: sentinel, or take it out of the shape';
+  invalid(`Sentinels watch ${node.address}${watch ? ' in another group' : ''}, and would undo changes. ${cure}.`);
 }
 
 /** Refuses to have a node copy the primary if it has keys that the primary is not known to have had. */

@@ -1,19 +1,30 @@
 // The way to one primary with its replicas, with or without sentinels. Every copy is made before one is given up.
 import { type Endpoint, formatEndpoint } from '../../config/endpoint.js';
 import { isDeposed, switchOver } from '../changes/failover/failover.js';
+import { LAG, LEAST_REPLICAS, limitsBeforeTether, untether } from '../changes/failover/tether.js';
 import { writeObstacle } from '../changes/fitness.js';
 import type { Run } from '../changes/run.js';
 import { outdated } from '../errors.js';
 import { type Member, newMember, visit } from '../survey/member.js';
 import { followersOf } from '../survey/survey.js';
 import { waitUntilClear } from '../waiting.js';
-import type { Draft } from './draft.js';
-import { type Group, isFenced, isPrimary, requireExpendable, rootOf, surveyGroup } from './group-survey.js';
+import { type Draft, Unsettled } from './draft.js';
+import {
+  type Group,
+  isFenced,
+  isPrimary,
+  requireExpendable,
+  requireUnclaimed,
+  rootOf,
+  surveyGroup,
+} from './group-survey.js';
 import { placeNodes } from './placing.js';
 import {
   addSyncWait,
   callRoll,
+  type Entry,
   holdsKeys,
+  isLeaving,
   isLinked,
   isAwaited,
   reach,
@@ -21,11 +32,9 @@ import {
   untilInSync,
 } from './roster.js';
 import { SentinelTasks, surveyWatch } from './sentinels.js';
-import { changeAndSave, FENCE, LEAST_REPLICAS, liftFence, planSettings, requireQuorum } from './settings.js';
+import { changeAndSave, FENCE, liftFence, planSettings, requireQuorum } from './settings.js';
 
 const LOOK_MS = 2000;
-/** At 0, it turns min-replicas-to-write off. */
-const LAG = 'min-replicas-max-lag';
 const USUAL_LAG = 10;
 
 function revisit({ dialer }: Run, { place, announced }: Member): Promise<Member> {
@@ -62,23 +71,6 @@ async function promote(draft: Draft, run: Run, heir: Member, dead: Member): Prom
   await changeAndSave(draft, run, heir, ['REPLICAOF', 'NO', 'ONE']);
 }
 
-/**
- * If this process dies after the sentinels have promoted a replica, the old primary's pause ends before they demote it.
- * So it is first made to need every replica, and refuses writes from the moment that one has left it.
- */
-async function stepDown(run: Run, primary: Member): Promise<void> {
-  const { timeout, signal } = run.options;
-  const client = await reach(run, primary);
-  const before = await client.configGet([LEAST_REPLICAS, LAG]);
-  const online = followersOf(await client.info('replication')).filter(({ state }) => state === 'online');
-  await client.configSet({ [LEAST_REPLICAS]: online.length, [LAG]: Number(before[LAG]) || USUAL_LAG });
-  try {
-    await switchOver(run.dialer.settings, { timeout, signal });
-  } finally {
-    await client.configSet(before).catch(() => {});
-  }
-}
-
 async function detach(draft: Draft, run: Run, node: Member, staying: Member[]): Promise<void> {
   const leader = await leaderAmong(run, staying);
   if (isPrimary(await revisit(run, node))) outdated(`${node.address} has become a primary`);
@@ -102,6 +94,15 @@ function findLeavers({ unmet }: Draft, { members }: Group, primary: Member, seat
   return reached.filter((node) => !seated.includes(node));
 }
 
+/** A spare is about to be seated, and a silent node may be the replica whose place it takes. */
+function doubtAbsences(draft: Draft, entries: Entry[]): void {
+  for (const { address, repute } of entries.map(({ member }) => member).filter(({ error }) => error)) {
+    if (repute === 'up')
+      throw new Unsettled(`${address} cannot be reached, though its primary reaches it. Run slotwise doctor`);
+    draft.doubt = `${address} does not answer, and may only be restarting`;
+  }
+}
+
 export async function draftGroup(draft: Draft): Promise<void> {
   const { dialer, wanted } = draft;
   const entries = await callRoll(dialer, wanted.nodes, 'standalone');
@@ -110,7 +111,8 @@ export async function draftGroup(draft: Draft): Promise<void> {
   const { primary: current, replaces, fenced, remembered } = group;
   const belongs = (node: Member): boolean =>
     !!current && (rootOf(node) === rootOf(current) || isDeposed(node, current));
-  const [shard] = placeNodes(draft, entries, current ? [current] : [], current === undefined, (node) => ({
+  const whole = group.members.some((node) => belongs(node) && isLeaving(entries, node));
+  const [shard] = placeNodes(draft, entries, current ? [current] : [], whole, (node) => ({
     home: belongs(node) ? current! : node,
     reluctance: belongs(node) ? Number(!isLinked(node)) : 2 + Number(holdsKeys(node)),
   }));
@@ -133,11 +135,18 @@ export async function draftGroup(draft: Draft): Promise<void> {
       follow(draft, run, node, leader, endpointOf(leader)),
     );
 
+  if (watch?.primary === undefined) await requireUnclaimed(group, watch, primary);
+  if (current && !seated.every(belongs)) doubtAbsences(draft, entries);
   // First of all, because the pause of an interrupted failover is running out.
   const deposed = remembered.filter((node) => isDeposed(node, primary) && !fenced.includes(node));
   for (const node of deposed) addFollow(node, primary);
+  for (const node of watch ? new Set([primary, ...seated]) : []) {
+    if (!(await limitsBeforeTether(node.client!))) continue;
+    const description = `Put back the ${LEAST_REPLICAS} that an interrupted failover has raised on ${node.address}`;
+    draft.add('configure', [node], description, async (run) => untether(await reach(run, node)));
+  }
   if (current === undefined) requireExpendable(group, heir);
-  if (draft.unmet.length === 0 && !fenced.includes(heir)) await requireQuorum(draft, heir, replicas.length);
+  if (replicas.length === wanted.replicas && !fenced.includes(heir)) await requireQuorum(draft, heir, replicas.length);
   const tuning = await planSettings(draft, seated, followers.length > 0);
   if (!isPrimary(primary)) {
     const dead = replaces ?? rootOf(primary);
@@ -149,8 +158,13 @@ export async function draftGroup(draft: Draft): Promise<void> {
     );
   }
   const strays = followers.filter((node) => node.primary !== primary && !deposed.includes(node));
+  // A mended link lets a replica copy its primary again, which may have come back empty.
+  for (const node of followers.filter((each) => tuning.rewired.has(each) && !holdsKeys(primary))) {
+    if (!deposed.includes(node)) requireExpendable(group, node);
+  }
   for (const node of strays) {
     requireExpendable(group, node);
+    if (!belongs(node)) await requireUnclaimed(group, watch, node);
     await requireCopyable(dialer, node, primary, tuning.rewired);
     addFollow(node, primary);
   }
@@ -177,8 +191,8 @@ export async function draftGroup(draft: Draft): Promise<void> {
     const to = sentinels ? 'the replica that the sentinels choose' : heir.address;
     draft.add('failover', [primary], `Fail over from ${primary.address} to ${to}`, async (run) => {
       await leaderAmong(run, [primary]);
-      if (sentinels) return stepDown(run, primary);
       const { timeout, signal } = run.options;
+      if (sentinels) return switchOver(run.dialer.settings, { timeout, signal });
       const settings = { ...run.dialer.settings, seeds: [primary.place, heir.place] };
       return switchOver(settings, { node: heir.address, timeout, signal });
     });
@@ -192,7 +206,7 @@ export async function draftGroup(draft: Draft): Promise<void> {
     addDetach(primary, seated);
     sentinels?.reset(seated, replicas.length);
   }
-  tuning.finish();
+  tuning.finish(replicas.length);
   draft.verify = async (run) => {
     await untilInSync(run, seated);
     const leader = await leaderAmong(run, seated);

@@ -21,7 +21,7 @@ interface Standing {
 
 /**
  * Seats the listed nodes that answer, in the shards of `kept` and in new ones. A deployment keeps serving with a
- * replica too few, but is not formed or resharded so: `whole` refuses that.
+ * replica too few, but is not resharded so, nor gives up a running member: `whole` refuses that.
  */
 export function placeNodes(
   draft: Draft,
@@ -37,8 +37,15 @@ export function placeNodes(
     follows: entry.member.role === 'replica',
   }));
   const short = nodes.length < shards * (replicas + 1);
+  const down = entries.map(({ member }) => member).filter(({ error }) => error);
+  // The spares of a deployment that is down look like the empty servers of a new one.
+  if (kept.length === 0 && down.length > 0) {
+    const risk = `${listed(down)} may hold the data, and the nodes that answer have none`;
+    notReady(
+      `Nothing was changed: ${risk}. Start what is down, or take it out of the shape. ${down[0]!.error!.message}`,
+    );
+  }
   if (nodes.length < shards || (short && whole)) {
-    const down = entries.map(({ member }) => member).filter(({ error }) => error);
     notReady(`Nothing was changed: the shape needs ${listed(down)}. ${down[0]!.error!.message}`);
   }
   noteAbsences(draft, entries, short);

@@ -40,7 +40,7 @@ export async function callRoll(dialer: Dialer, nodes: WantedNode[], mode: keyof 
     // It is neither dead nor empty, though it may look so.
     if (
       /^(LOADING|BUSY)$/.test(String((error as SlotwiseError | undefined)?.code)) ||
-      (info?.loading === 1 && info.role === 'master')
+      (info?.loading === 1 && (info.role === 'master' || mode === 'cluster'))
     ) {
       throw new Unsettled(`${address} is loading its data or running a script`);
     }
@@ -82,12 +82,16 @@ export function isAt({ endpoint, ip }: Entry, { host, port }: Endpoint): boolean
   return port === endpoint.port && [endpoint.host, ip].includes(host);
 }
 
-/** Whether a node that is down may be one that the shape lists. A dead node's name may have stopped resolving. */
+/** Whether a node that is down may be one that the shape lists. A name may stand for any address. */
 export function mayBeListed(entries: Entry[], { announced }: Member): boolean {
-  return entries.some(
-    (entry) =>
-      entry.member.error && (isAt(entry, announced) || (isName(entry.ip) && entry.endpoint.port === announced.port)),
-  );
+  const isAlias = ({ ip, endpoint }: Entry): boolean =>
+    endpoint.port === announced.port && (isName(ip) || isName(announced.host));
+  return entries.some((entry) => entry.member.error && (isAt(entry, announced) || isAlias(entry)));
+}
+
+/** Whether a member runs, and is not listed. */
+export function isLeaving(entries: Entry[], node: Member): boolean {
+  return !node.error && !entries.some(({ member }) => member === node);
 }
 
 /** A listed node that is down keeps its place until another has taken it. */

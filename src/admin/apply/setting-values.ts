@@ -13,6 +13,8 @@ const UNITS: Record<string, bigint> = {
 };
 /** What the keyspace event A stands for on every server. */
 const ALL_EVENTS = 'g$lshzxetd';
+/** Names and paths, in which case and digits count. */
+const FREE_TEXT = /(user|file|filename|dir|dirname|socket|zone|nodename|template|ident|collate|ciphers|ciphersuites)$/;
 
 function plainWord(word: string): string {
   const [, digits, unit = ''] = /^(\d+)([kmg]?b?)$/.exec(word) ?? [];
@@ -52,6 +54,6 @@ export function isSameValue(name: string, wanted: string, actual: string): boole
       return plainValue(wanted).replace('relative', 'yes') === actual;
     default:
       // A choice is reported in lower case, and free text as it was given.
-      return wanted === actual || plainValue(wanted) === actual;
+      return wanted === actual || (!FREE_TEXT.test(name) && plainValue(wanted) === actual);
   }
 }

@@ -2,6 +2,7 @@
 import { quote } from '../../config/checks.js';
 import { nearest } from '../../config/suggest.js';
 import type { ServerInfo } from '../../index.js';
+import { LEAST_REPLICAS, limitsBeforeTether } from '../changes/failover/tether.js';
 import { configOf, evicts, type Obstacle, quorumObstacle, refuseIf, roomOf } from '../changes/fitness.js';
 import type { Run } from '../changes/run.js';
 import type { Dialer } from '../dialer.js';
@@ -10,11 +11,11 @@ import { notReady } from '../errors.js';
 import { keyCount } from '../reports/reports.js';
 import type { Command } from '../survey/census.js';
 import type { Member } from '../survey/member.js';
+import { pause } from '../waiting.js';
 import type { Draft } from './draft.js';
 import { reach } from './roster.js';
 import { isSameValue, plainValue } from './setting-values.js';
 
-export const LEAST_REPLICAS = 'min-replicas-to-write';
 /**
  * The min-replicas-to-write of a detached node. It refuses the writes of clients that have not heard of its leaving,
  * and so also shows that the node holds nothing but an old copy.
@@ -56,11 +57,27 @@ function memoryObstacle({ allowEviction }: Draft, address: string, info: ServerI
   return `${address} holds ${formatBytes(-roomOf(then))} more than the shape's maxmemory, and would ${effect}`;
 }
 
+/** A server that starts with appendonly reads nothing else, and is empty if its first file was not finished. */
+async function beginAppending(run: Run, node: Member): Promise<void> {
+  const client = await reach(run, node);
+  await client.configSet({ appendonly: 'yes' });
+  for (; ; await pause(50, run.options.signal)) {
+    const info = await client.info('persistence');
+    if (info.aof_rewrite_in_progress === 1) continue;
+    if (info.aof_last_bgrewrite_status === 'err') {
+      await client.configSet({ appendonly: 'no' });
+      notReady(`${node.address} could not write its append-only file, so appendonly is off again. Check its log.`);
+    }
+    if (info.aof_rewrite_scheduled !== 1) return;
+  }
+}
+
 async function configure(draft: Draft, run: Run, node: Member, changes: Changes): Promise<void> {
   const { complain } = draft.wanted;
   const client = await reach(run, node);
   const obstacle = memoryObstacle(draft, node.address, await client.info(), changes);
   if (obstacle) notReady(`${obstacle}.`);
+  if (changes.get('appendonly')?.toLowerCase() === 'yes') await beginAppending(run, node);
   await changeAndSave(draft, run, node, ['CONFIG', 'SET', ...[...changes].flat()]).catch((error: Error) => {
     const [, name, reason] = /argument '(.+?)'\) - (.*?)\.?$/m.exec(error.message) ?? [];
     if (name === undefined) throw error;
@@ -77,6 +94,7 @@ async function configure(draft: Draft, run: Run, node: Member, changes: Changes)
 async function differences({ wanted }: Draft, node: Member): Promise<[early: Changes, late: Changes]> {
   const [early, late]: [Changes, Changes] = [new Map(), new Map()];
   const actual = wanted.config.size > 0 ? await node.client!.configGet([...wanted.config.keys()]) : {};
+  if (wanted.kind === 'sentinel') Object.assign(actual, await limitsBeforeTether(node.client!));
   for (const [name, value] of wanted.config) {
     if (!Object.hasOwn(actual, name)) {
       const near = nearest(name, Object.keys(await node.client!.configGet('*')));
@@ -103,8 +121,8 @@ export interface Tuning {
   rewired: Set<Member>;
   /** The nodes whose limits on writes change. */
   relimited: Set<Member>;
-  /** Adds the steps that must wait until the replicas are in place. */
-  finish(): void;
+  /** Adds the steps that must wait until the replicas are in place, if the primary with fewest has enough. */
+  finish(fewestReplicas: number): void;
 }
 
 /** `replicates` tells whether any node is to copy another. */
@@ -139,7 +157,9 @@ export async function planSettings(draft: Draft, nodes: Member[], replicates: bo
       ...found.filter(({ needsLogin }) => needsLogin).map(({ node }) => node),
     ]),
     relimited: new Set(changing(/^(maxmemory|min-)/)),
-    finish: () => found.forEach(({ node, late }) => add(node, late)),
+    finish(fewestReplicas) {
+      if (Number(declaredQuorum(draft)) <= fewestReplicas) for (const { node, late } of found) add(node, late);
+    },
   };
 }
 
@@ -149,7 +169,7 @@ function declaredQuorum({ wanted }: Draft): string | undefined {
 
 /** For a detached node that has become a replica again. */
 export async function liftFence(draft: Draft, node: Member, primary: Member): Promise<void> {
-  const theirs = (await configOf(primary))[LEAST_REPLICAS];
+  const theirs = ((await limitsBeforeTether(primary.client!)) ?? (await configOf(primary)))[LEAST_REPLICAS];
   const least = declaredQuorum(draft) ?? (theirs === FENCE ? undefined : theirs) ?? '0';
   draft.add('configure', [node], `Set ${LEAST_REPLICAS} ${least} on ${node.address}`, (run) =>
     changeAndSave(draft, run, node, ['CONFIG', 'SET', LEAST_REPLICAS, least]),

@@ -1,4 +1,5 @@
-import { planApply, type ShapeConnection, type ShapePlan } from '../../admin/apply/index.js';
+import { planWanted, type ShapeConnection, type ShapePlan } from '../../admin/apply/apply.js';
+import { parseShape } from '../../admin/apply/shape-file.js';
 import { pause } from '../../admin/waiting.js';
 import { readSmallFile } from '../../config/files.js';
 import { ConfigError, toError } from '../../errors.js';
@@ -14,7 +15,7 @@ const LONGEST_BACKOFF_MS = 300_000;
 /** How long a changed file must stay the same. One that is half written could declare fewer nodes. */
 const STEADY_MS = 1000;
 
-type Planner = (timeout?: number) => Promise<ShapePlan>;
+type Planner = (bytes: Buffer, timeout?: number) => Promise<ShapePlan>;
 
 async function connectionOf(args: Arguments, terminal: Terminal): Promise<ShapeConnection> {
   const target = await targetOf(args, terminal, false);
@@ -60,20 +61,33 @@ async function watch(file: string, makePlan: Planner, args: Arguments, terminal:
   const interval = args.interval() ?? INTERVAL_MS;
   if (interval === 0) misuse('--interval must be longer than 0.');
   const { interrupted } = terminal;
-  const read = (): Promise<string> => readSmallFile(file, 'shape').then((bytes) => bytes.toString('latin1'), String);
+  const read = (): Promise<Buffer | Error> => readSmallFile(file, 'shape').catch(toError);
   const log = (text: string): void => terminal.note(`${new Date().toISOString()} ${text}`);
-  let text = await read();
+  let seen!: Buffer | Error;
+  const isUnchanged = async (): Promise<boolean> => (await read()).toString('latin1') === seen.toString('latin1');
   let [failures, quiet, started] = [0, false, false];
+  const untilSteady = async (): Promise<void> => {
+    do {
+      seen = await read();
+      await pause(STEADY_MS, interrupted);
+    } while (!(await isUnchanged()));
+    [failures, quiet] = [0, false];
+  };
   try {
-    for (; ; started = true) {
+    for (await untilSteady(); ; started = true) {
       try {
-        const plan = await makePlan();
-        if (!isMet(plan) && (await read()) === text) {
+        if (seen instanceof Error) throw seen;
+        // Of the bytes that were steady: another reading could catch the file while it is saved again.
+        const plan = await makePlan(seen);
+        if (!isMet(plan) && (await isUnchanged())) {
           log('The deployment differs from the shape.');
           quiet = false;
           await converge(plan, args, terminal);
+        } else if (!isMet(plan)) {
+          await untilSteady();
+          continue;
         }
-        if (!quiet && (await read()) === text) log('The deployment has the shape.');
+        if (!quiet && (await isUnchanged())) log('The deployment has the shape.');
         [failures, quiet] = [0, true];
       } catch (error) {
         if (interrupted.aborted || (!started && error instanceof ConfigError)) throw error;
@@ -82,13 +96,10 @@ async function watch(file: string, makePlan: Planner, args: Arguments, terminal:
       }
       const delay = Math.min(interval * 2 ** failures, Math.max(interval, LONGEST_BACKOFF_MS));
       if (failures > 0) log(`Trying again in ${delay / 1000} s.`);
-      for (let left = delay; left > 0 && (await read()) === text; left -= STEADY_MS) {
+      for (let left = delay; left > 0 && (await isUnchanged()); left -= STEADY_MS) {
         await pause(Math.min(left, STEADY_MS), interrupted);
       }
-      for (let now = await read(); now !== text; now = await read()) {
-        [text, failures, quiet] = [now, 0, false];
-        await pause(STEADY_MS, interrupted);
-      }
+      if (!(await isUnchanged())) await untilSteady();
     }
   } catch (error) {
     if (interrupted.aborted) return 0;
@@ -102,13 +113,14 @@ export const apply: Handler = async (args, terminal) => {
   if (mode === 'watch' && !args.has('yes')) misuse('--watch makes changes without asking. Pass --yes to allow that.');
   if (mode !== 'watch' && args.has('interval')) misuse('--interval needs --watch.');
   const connection = await connectionOf(args, terminal);
-  const makePlan: Planner = (timeout) =>
-    planApply(file, connection, {
+  const makePlan: Planner = (bytes, timeout) =>
+    planWanted(parseShape(bytes, file), connection, {
       allowEviction: args.has('allow-eviction'),
       timeout: args.duration('wait') ?? timeout,
       onProgress: (obstacle) => terminal.progress(`Waiting: ${obstacle}`),
       signal: terminal.interrupted,
     });
   if (mode === 'watch') return watch(file, makePlan, args, terminal);
-  return mode === 'check' ? check(await makePlan(0), args, terminal) : converge(await makePlan(), args, terminal);
+  const plan = await makePlan(await readSmallFile(file, 'shape'), mode === 'check' ? 0 : undefined);
+  return (mode === 'check' ? check : converge)(plan, args, terminal);
 };
