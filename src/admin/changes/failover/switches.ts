@@ -144,7 +144,7 @@ async function promoteUnderPause(change: Switch, leader: Member, master: string)
     inDoubt = false;
     return heir;
   } finally {
-    await (inDoubt ? Promise.resolve() : untether(old)).finally(() => old.call('CLIENT', 'UNPAUSE'));
+    await old.call('CLIENT', 'UNPAUSE').finally(() => inDoubt || untether(old));
   }
 }
 
