@@ -6,7 +6,8 @@ import { expect, it } from 'vitest';
 
 const folder = fileURLToPath(new URL('../../examples/', import.meta.url));
 
-it.each(readdirSync(folder).filter((file) => file.endsWith('.js')))(
+// operations.js is slow, and runs in test:changes.
+it.each(readdirSync(folder).filter((file) => file.endsWith('.js') && file !== 'operations.js'))(
   'runs examples/%s to its end',
   async (file) => {
     const { stdout, stderr } = await promisify(execFile)(process.execPath, [folder + file], { timeout: 110_000 });

@@ -1,4 +1,5 @@
 // What an operator's surroundings and slips do to a roll or a rotation.
+import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -84,6 +85,21 @@ it('gives a command no input, relays its output, and lets it end though the read
   child.stderr.destroy();
   writeFileSync(join(folder, 'go'), '');
   expect([await exit, existsSync(join(folder, 'ended'))]).toEqual([1, true]);
+});
+
+it('leaves a command that hangs running, and waits for it after Ctrl-C and in a rerun', SLOW, async () => {
+  const servers = await forThisTest(KINDS.replicas({ replicas: 1 }));
+  const folder = scratchFolder();
+  const command = `echo began >> ${folder}/log; while [ -e ${folder}/log ]; do sleep 0.1; done`;
+  const words = ['roll', '-u', urlOf(servers), '--run', command, '--state', join(folder, 'state'), '-y'];
+  const { child } = spawnProgram(words);
+  await expect.poll(() => existsSync(join(folder, 'log')), { timeout: 60_000 }).toBe(true);
+  const interrupting = setInterval(() => child.kill('SIGINT'), 100);
+  // Its streams stay open while the command runs.
+  expect(await once(child, 'exit').finally(() => clearInterval(interrupting))).toEqual([130, null]);
+  const rerun = await slotwise([...words, '--run-timeout', '200ms']);
+  expect([rerun.code, readFileSync(join(folder, 'log'), 'utf8')]).toEqual([1, 'began\n']);
+  expect(rerun.err).toContain('the command of an earlier run is still running');
 });
 
 it('does not restart a member that has taken the address in a stale state file', SLOW, async () => {
