@@ -1,6 +1,7 @@
 // Outside a cluster, a server starts in whatever role its configuration names, which a switch may have outdated.
 import { isDeposed } from '../changes/failover/failover.js';
 import { concludeFailover, HOLD_MS } from '../changes/failover/switches.js';
+import { releaseTethers } from '../changes/failover/tether.js';
 import { AdminError } from '../errors.js';
 import type { Member } from '../survey/member.js';
 import { actingPrimaries, find, isPlain, type Look, trusts, upstreamOf } from './roll-health.js';
@@ -56,6 +57,7 @@ function rightfulPrimary(look: Look, restart: Restart | undefined): Member | und
 /** Puts right the roles that this roll's own restarts and switches have left wrong, and no others. */
 export async function mendRoles(look: Look, restart: Restart | undefined): Promise<void> {
   if (look.kind === 'cluster') return;
+  if (!isPlain(look)) await releaseTethers(look.members);
   const switching = look.members.find(({ info }) => (info?.master_failover_state ?? 'no-failover') !== 'no-failover');
   if (switching) return void (await concludeFailover(switching, switching.primary, HOLD_MS));
   const primary = rightfulPrimary(look, restart);

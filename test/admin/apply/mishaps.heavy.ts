@@ -5,11 +5,12 @@ import { writeFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { connect } from 'slotwise';
-import { failover, planApply } from 'slotwise/admin';
+import { failover, planApply, planRoll } from 'slotwise/admin';
 import { startSentinel, type TestNode } from 'slotwise/testing';
 import { tether } from '../../../src/admin/changes/failover/tether.js';
 import { begin, scratchFolder, slotwise } from '../../cli/support.js';
 import { emptyNodes, expectAcceptedByRedisCli, forThisTest, startTraffic } from '../support.js';
+import { restarter } from '../upkeep/support.js';
 import { addresses, primariesOf, reach, servers, settingOf, shapeFile } from './support.js';
 
 const SLOW = { timeout: 300_000 };
@@ -140,6 +141,20 @@ describe('under Sentinel', () => {
       await expect(planApply({ ...shape, replicas: 0 })).rejects.toThrow('would refuse writes');
     },
   );
+});
+
+it('has a roll put back the limits of a killed failover before it restarts a replica', SLOW, async () => {
+  const watched = await forThisTest(startSentinel({ downAfter: '20s', sentinels: 1 }));
+  const [primary] = watched.nodes;
+  const client = await connect(`redis://${primary.address}`);
+  await tether(client).finally(() => client.destroy());
+  const seen: string[] = [];
+  const { run } = restarter(watched, async () => {
+    seen.push(await settingOf(primary, 'min-replicas-to-write'));
+    throw new Error('enough');
+  });
+  await expect((await planRoll(watched.options, { run })).apply()).rejects.toThrow('enough');
+  expect(seen).toEqual(['0']);
 });
 
 describe('settings', () => {
