@@ -18,7 +18,9 @@ export interface Call {
 }
 
 function coerce(value: unknown): RedisValue {
-  if (typeof value === 'string' || Buffer.isBuffer(value)) return value;
+  if (typeof value === 'string') return value;
+  // The client reads it later, and a program may reuse its buffer as soon as the call returns.
+  if (Buffer.isBuffer(value)) return Buffer.from(value);
   if (typeof value === 'number' && Number.isFinite(value))
     return Math.abs(value) < 1e21 ? value : String(BigInt(value));
   return value === null || value === undefined ? '' : String(value);

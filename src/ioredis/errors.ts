@@ -147,3 +147,15 @@ export function throwLater(thrown: unknown): void {
     throw thrown;
   });
 }
+
+/**
+ * Emits an event in the midst of work that must go on, whatever a listener throws.
+ * @internal
+ */
+export function guarded(emit: () => unknown): void {
+  try {
+    emit();
+  } catch (thrown) {
+    throwLater(thrown);
+  }
+}

@@ -1,5 +1,5 @@
 import type { Client } from '../index.js';
-import { closedError, connectionError, MaxRetriesPerRequestError, refusalIn } from './errors.js';
+import { closedError, connectionError, guarded, MaxRetriesPerRequestError, refusalIn } from './errors.js';
 import { Link, type LinkOptions } from './link.js';
 import type { ClusterStatus } from './types.js';
 
@@ -38,10 +38,10 @@ export interface Retry {
 export interface Owner {
   readonly isCluster: boolean;
   status: ClusterStatus;
-  linkOptions(changes: Changes): LinkOptions;
-  retry(attempts: number, error: Error | undefined, found: boolean): Retry;
-  onLink?(client: Client): void;
-  onEnd?(): void;
+  $linkOptions(changes: Changes): LinkOptions;
+  $retry(attempts: number, error: Error | undefined, found: boolean): Retry;
+  $onLink?(client: Client): void;
+  $onEnd?(): void;
   connect(): Promise<void>;
   emit(event: string, ...args: unknown[]): boolean;
   silentEmit(event: string, ...args: unknown[]): boolean;
@@ -56,6 +56,8 @@ export interface Traffic {
   restore(): Promise<void>;
   pause(paused: boolean): void;
   flush(error: Error): void;
+  /** Drops what must not outlast the end. */
+  forget(): void;
 }
 
 /** The options that a program may change between attempts, to lead the client elsewhere. */
@@ -79,6 +81,7 @@ export class Lifecycle {
   private last: Link | undefined = undefined;
   private place = '';
   private attempt: AbortController | undefined = undefined;
+  private changing: AbortController | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
   private waiter: { resolve(): void; reject(error: Error): void } | undefined = undefined;
 
@@ -88,7 +91,7 @@ export class Lifecycle {
   ) {}
 
   get link(): Link {
-    return this.current ?? this.adopt(new Link(this.owner.linkOptions(this.changes)));
+    return this.current ?? this.adopt(new Link(this.owner.$linkOptions(this.changes)));
   }
 
   /** After the end, it is the one that was closed: nobody would close a new one. */
@@ -129,15 +132,18 @@ export class Lifecycle {
     this.stopTrying();
     if (isCluster) this.set('disconnecting');
     this.traffic.pause(true);
+    this.changing?.abort(closedError());
     const attempt = (this.attempt = new AbortController());
+    const finish = (): void => {
+      if (this.attempt !== attempt) return;
+      if (status !== 'reconnecting') this.set('close');
+      this.finish(closedError());
+    };
     // ioredis writes a command as it is called, so one that came just before the end still runs.
-    void this.discard(status === 'ready').then(() =>
-      nextTick(() => {
-        if (this.attempt !== attempt) return;
-        if (status !== 'reconnecting') this.set('close');
-        this.finish(closedError());
-      }),
-    );
+    const closed = this.discard(status === 'ready');
+    // With no connection to close it ends at once, so that what was queued does not outlive a `connect` that follows.
+    if (status === 'wait' || status === 'reconnecting') finish();
+    else void closed.then(() => nextTick(finish));
   }
 
   async rename(name: string): Promise<void> {
@@ -145,16 +151,19 @@ export class Lifecycle {
     this.changes = { ...this.changes, name };
   }
 
-  /** Moves to a client with these changes, if the server accepts them. */
+  /**
+   * Moves to a client with these changes, if the server accepts them. It waits out a lost connection, or the commands
+   * behind it would run in the old database, or as the old user.
+   */
   async change(changes: Changes): Promise<void> {
     const onlyDatabase = (['login', 'protocol', 'readOnly'] as const).every(
       (name) => changes[name] === this.changes[name],
     );
-    const options = this.owner.linkOptions(changes);
+    const options = this.owner.$linkOptions(changes);
     const known = onlyDatabase ? this.links.get(options.client.database) : undefined;
     const link = known ?? new Link(options);
     try {
-      if (known === undefined) await link.probe();
+      if (known === undefined) await link.probe((this.changing = new AbortController()).signal, true);
       if (this.ending || this.owner.status === 'end') throw closedError();
     } catch (error) {
       if (known === undefined) void link.close(false);
@@ -168,7 +177,7 @@ export class Lifecycle {
 
   private adopt(link: Link): Link {
     const { client } = link;
-    const options = this.owner.linkOptions(this.changes);
+    const options = this.owner.$linkOptions(this.changes);
     this.place = placeOf(options);
     this.links.set(options.client.database, link);
     const during = (status: ClusterStatus): boolean =>
@@ -188,13 +197,13 @@ export class Lifecycle {
       // A cluster's other nodes may only have had no reason to be dialled.
       link.probe().catch((cause: Error) => during('ready') && this.onClose(cause));
     });
-    this.owner.onLink?.(client);
+    this.owner.$onLink?.(client);
     return (this.current = this.last = link);
   }
 
   private async reach(signal: AbortSignal): Promise<void> {
     try {
-      if (this.current !== undefined && placeOf(this.owner.linkOptions(this.changes)) !== this.place)
+      if (this.current !== undefined && placeOf(this.owner.$linkOptions(this.changes)) !== this.place)
         void this.discard(false);
       await this.link.probe(signal);
       if (signal.aborted) return;
@@ -208,7 +217,10 @@ export class Lifecycle {
     if (signal.aborted) return;
     this.attempts = 0;
     this.set('ready');
-    this.waiter?.resolve();
+    // As in ioredis, a cluster's `connect` resolves before the event, and a server's after it.
+    const { resolve } = this.waiter!;
+    if (this.owner.isCluster) resolve();
+    else nextTick(resolve);
   }
 
   private onClose(cause: Error | undefined): void {
@@ -219,9 +231,9 @@ export class Lifecycle {
     const refusal = refusalIn(cause);
     if (refusal !== undefined) this.flush(refusal);
     this.set('close');
-    const retry = owner.retry(++this.attempts, error, this.current?.client.kind !== undefined);
+    const retry = owner.$retry(++this.attempts, error, this.current?.client.kind !== undefined);
     const { delay, maxRetries, finalError = closedError() } = retry;
-    if (error !== undefined) owner.silentEmit('error', retry.error ?? error);
+    if (error !== undefined) guarded(() => owner.silentEmit('error', retry.error ?? error));
     // The strategy or a listener has taken matters in hand.
     if (owner.status !== 'close' || this.ending) return;
     if (typeof delay !== 'number') {
@@ -238,12 +250,14 @@ export class Lifecycle {
 
   private finish(error: Error): void {
     this.set('end');
-    this.owner.onEnd?.();
+    this.owner.$onEnd?.();
     this.traffic.flush(error);
+    this.traffic.forget();
     this.waiter?.reject(error);
   }
 
   private flush(error: Error): void {
+    this.changing?.abort(error);
     for (const link of this.links.values()) link.abort(error);
     this.traffic.flush(error);
   }

@@ -1,4 +1,12 @@
-import { type Client, type ClientOptions, createClient, type RawSender, ReplyError } from '../index.js';
+import {
+  type Client,
+  type ClientOptions,
+  ConnectionError,
+  createClient,
+  type RawSender,
+  ReplyError,
+} from '../index.js';
+import { refusalIn } from './errors.js';
 import type { Dialect } from './replies.js';
 
 /** The longest that a timer waits, about 24 days. It stands for ioredis's lack of a timeout. */
@@ -78,9 +86,10 @@ export class Link {
 
   /**
    * Resolves once a server answers: one that is loading its data answers TIME, but not PING. It rejects as soon as an attempt to
-   * connect has failed for every server that could answer, where the client by itself would go on trying.
+   * connect has failed for every server that could answer, where the client by itself would go on trying. A `patient` one
+   * goes on too, unless the server refuses.
    */
-  probe(signal?: AbortSignal): Promise<void> {
+  probe(signal?: AbortSignal, patient = false): Promise<void> {
     const { client } = this;
     const done = new AbortController();
     const view = this.view(done.signal).withOptions({ timeout: NO_TIMEOUT, signal });
@@ -89,6 +98,7 @@ export class Link {
     return new Promise<void>((resolve, reject) => {
       const onError = (error: Error & { address?: string }): void => {
         if (client.sentinels().includes(error.address!)) return;
+        if (patient && error instanceof ConnectionError && refusalIn(error) === undefined) return;
         untried.delete(error.address!);
         if (untried.size === 0) reject(error);
       };

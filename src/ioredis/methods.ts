@@ -9,7 +9,7 @@ import { traitsOf } from './traits.js';
 export interface Caller {
   readonly options: { readonly keyPrefix?: string | undefined };
   /** `callback` is a function or undefined. */
-  dispatch(call: Call, callback: unknown): unknown;
+  $dispatch(call: Call, callback: unknown): unknown;
 }
 
 type Method = (this: Caller, ...args: unknown[]) => unknown;
@@ -32,7 +32,7 @@ function method(name: string, bytes: boolean, defined?: Defined): Method {
     const call: Call = { name, traits, args: argumentsOf(given, traits), bytes, script };
     const { keyPrefix } = this.options;
     if (keyPrefix) addPrefix(call, keyPrefix);
-    return this.dispatch(call, callback);
+    return this.$dispatch(call, callback);
   };
 }
 

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Monitor } from '../index.js';
-import { commandError, throwLater } from './errors.js';
+import { commandError, guarded, throwLater } from './errors.js';
 import type { Link } from './link.js';
 
 /**
@@ -22,12 +22,12 @@ export class Monitoring {
     } catch (error) {
       throw commandError(error, { name: 'monitor', args: [] });
     }
-    this.emitter.emit('monitoring');
+    guarded(() => this.emitter.emit('monitoring'));
     this.relay(this.lines).catch(throwLater);
   }
 
   private async relay(lines: Monitor): Promise<void> {
     for await (const { time, args, client, database } of lines)
-      this.emitter.emit('monitor', time.toFixed(6), args, client, String(database));
+      guarded(() => this.emitter.emit('monitor', time.toFixed(6), args, client, String(database)));
   }
 }

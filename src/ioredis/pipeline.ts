@@ -13,13 +13,13 @@ import type { Callback, ExecResult } from './types.js';
 export interface PipelineOwner {
   readonly options: { readonly keyPrefix?: string | undefined };
   /** @internal */
-  readonly added: object;
+  readonly $added: object;
   /** @internal */
-  dispatch: Caller['dispatch'];
+  $dispatch: Caller['$dispatch'];
   /** @internal Undefined where the calls must go one by one. */
-  transact(calls: Call[]): Promise<unknown> | undefined;
+  $transact(calls: Call[]): Promise<unknown> | undefined;
   /** @internal */
-  traceTransaction<T>(size: number, work: () => Promise<T>): Promise<T>;
+  $traceTransaction<T>(size: number, work: () => Promise<T>): Promise<T>;
 }
 
 type Pairs = NonNullable<ExecResult>;
@@ -29,32 +29,32 @@ export interface Pipeline extends ChainableCommander {}
 /** Commands that are sent together by `exec`: what `pipeline()` and `multi()` return. */
 export class Pipeline {
   readonly options: PipelineOwner['options'];
-  readonly #owner: PipelineOwner;
-  readonly #calls: Call[] = [];
-  readonly #callbacks: unknown[] = [];
+  private readonly $owner: PipelineOwner;
+  private readonly $calls: Call[] = [];
+  private readonly $callbacks: unknown[] = [];
   /** It came from `multi()`, so `exec` gives the transaction's results alone. */
-  #atomic = false;
+  private $atomic = false;
   /** A transaction inside it awaits its `exec`. */
-  #inner = false;
-  #result: Promise<ExecResult> | undefined = undefined;
+  private $inner = false;
+  private $result: Promise<ExecResult> | undefined = undefined;
 
   constructor(client: PipelineOwner) {
-    this.#owner = client;
+    this.$owner = client;
     this.options = client.options;
-    Object.assign(this, client.added);
+    Object.assign(this, client.$added);
   }
 
   /** @internal */
   static transaction(client: PipelineOwner): Pipeline {
     const pipeline = new Pipeline(client);
     METHODS.multi!.call(pipeline);
-    pipeline.#atomic = true;
+    pipeline.$atomic = true;
     return pipeline;
   }
 
   /** How many commands are queued. */
   get length(): number {
-    return this.#calls.length;
+    return this.$calls.length;
   }
 
   /** Queues commands, each given as its name and arguments. */
@@ -69,20 +69,20 @@ export class Pipeline {
 
   /** Begins a transaction inside the pipeline. The next `exec` ends it, and gives the pipeline back. */
   multi(callback?: Callback<'OK'>): this {
-    this.#inner = !this.#atomic;
+    this.$inner = !this.$atomic;
     return METHODS.multi!.apply(this, callback ? [callback] : []) as this;
   }
 
   /** Sends the commands, once, and gives `[error, value]` for each. */
   exec(callback?: Callback<ExecResult>): Promise<ExecResult> {
-    if (this.#inner) {
-      this.#inner = false;
+    if (this.$inner) {
+      this.$inner = false;
       return METHODS.exec!.apply(this, callback ? [callback] : []) as never;
     }
-    this.#result ??= this.#atomic
-      ? this.#owner.traceTransaction(this.length - 1, () => this.#transact())
-      : this.#send();
-    return withCallback(this.#result, callback);
+    this.$result ??= this.$atomic
+      ? this.$owner.$traceTransaction(this.length - 1, () => this.$runAtomically())
+      : this.$send();
+    return withCallback(this.$result, callback);
   }
 
   /** The same as `exec`. */
@@ -91,37 +91,37 @@ export class Pipeline {
   }
 
   /** @internal */
-  dispatch(call: Call, callback: unknown): this {
-    if (callback !== undefined) this.#callbacks[this.#calls.length] = callback;
-    this.#calls.push(call);
+  $dispatch(call: Call, callback: unknown): this {
+    if (callback !== undefined) this.$callbacks[this.$calls.length] = callback;
+    this.$calls.push(call);
     return this;
   }
 
-  #dispatch(call: Call): Promise<unknown> {
-    return this.#owner.dispatch(call, undefined) as Promise<unknown>;
+  private $forward(call: Call): Promise<unknown> {
+    return this.$owner.$dispatch(call, undefined) as Promise<unknown>;
   }
 
   /** A transaction inside a pipeline gives its replies and errors in one plain list. */
-  async #commit(exec: Call, between: Call[]): Promise<unknown> {
+  private async $commit(exec: Call, between: Call[]): Promise<unknown> {
     const queued = between.filter(({ traits }) => traits.name !== 'multi' && traits.name !== 'watch');
-    const raw = (await this.#dispatch({ ...exec, bytes: true })) as ExecResult;
+    const raw = (await this.$forward({ ...exec, bytes: true })) as ExecResult;
     const pairs = raw?.map(([error, reply], at) =>
       error === null ? pairOf(reply, queued[at] ?? exec) : failed(error),
     );
-    return (this.#atomic ? pairs : pairs?.map(([error, value]) => error ?? value)) ?? null;
+    return (this.$atomic ? pairs : pairs?.map(([error, value]) => error ?? value)) ?? null;
   }
 
-  #send(): Promise<Pairs> {
+  private $send(): Promise<Pairs> {
     return new Promise((resolve) => {
-      const pairs: Pairs = this.#calls.map(() => [null, null]);
+      const pairs: Pairs = this.$calls.map(() => [null, null]);
       let left = pairs.length;
       if (left === 0) resolve(pairs);
       let opened = 0;
-      this.#calls.forEach((call, at) => {
+      this.$calls.forEach((call, at) => {
         const { name } = call.traits;
-        if (name === 'multi' && !(this.#atomic && at > 0)) opened = at + 1;
-        const reply = name === 'exec' ? this.#commit(call, this.#calls.slice(opened, at)) : this.#dispatch(call);
-        withCallback(reply, this.#callbacks[at]).then(
+        if (name === 'multi' && !(this.$atomic && at > 0)) opened = at + 1;
+        const reply = name === 'exec' ? this.$commit(call, this.$calls.slice(opened, at)) : this.$forward(call);
+        withCallback(reply, this.$callbacks[at]).then(
           (value) => ((pairs[at]![1] = value), --left === 0 && resolve(pairs)),
           (error: Error) => ((pairs[at] = failed(error)), --left === 0 && resolve(pairs)),
         );
@@ -129,11 +129,11 @@ export class Pipeline {
     });
   }
 
-  #transact(): Promise<ExecResult> {
-    const whole = this.#callbacks.length === 0 ? this.#owner.transact(this.#calls.slice(1)) : undefined;
+  private $runAtomically(): Promise<ExecResult> {
+    const whole = this.$callbacks.length === 0 ? this.$owner.$transact(this.$calls.slice(1)) : undefined;
     if (whole !== undefined) return whole as Promise<ExecResult>;
     METHODS.exec!.call(this);
-    return this.#send().then((pairs) => {
+    return this.$send().then((pairs) => {
       const [error, results] = pairs.at(-1)!;
       if (error instanceof ReplyError) error.previousErrors ??= [];
       if (error !== null) throw error;

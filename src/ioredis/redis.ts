@@ -26,10 +26,10 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
     this.options = redisOptionsOf(args, Redis.defaultOptions);
     checkOptions(this.options);
     // Making the client checks the rest, and dials nothing.
-    void this.session.lifecycle.link;
-    this.begin();
+    void this.$session.lifecycle.link;
+    this.$begin();
     if (this.options.monitor)
-      this.once('ready', () => void this.session.monitor().catch((error) => this.silentEmit('error', error)));
+      this.once('ready', () => void this.$session.monitor().catch((error) => this.silentEmit('error', error)));
   }
 
   /** The same as `new Redis()`. */
@@ -41,12 +41,12 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
 
   /** What the connection is given over to. */
   get mode(): 'normal' | 'subscriber' | 'monitor' {
-    return this.session.monitoring ? 'monitor' : this.session.subscriberMode ? 'subscriber' : 'normal';
+    return this.$session.monitoring ? 'monitor' : this.$session.subscriberMode ? 'subscriber' : 'normal';
   }
 
   /** There is no one socket beneath. Ending this drops the connections, which are made again as after a loss. */
   get stream(): { end(): void; destroy(): void } {
-    const drop = (): void => this.session.lifecycle.reconnect();
+    const drop = (): void => this.$session.lifecycle.reconnect();
     return { end: drop, destroy: drop };
   }
 
@@ -63,7 +63,7 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   /** Gives a new client, which emits `monitor` for each command that the server runs. */
   monitor(callback?: Callback<Redis>): Promise<Redis> {
     const monitor: Redis = this.duplicate<'legacy'>({ monitor: false, lazyConnect: false, enableOfflineQueue: true });
-    const started = monitor.session.monitor().then(
+    const started = monitor.$session.monitor().then(
       () => monitor,
       (error: unknown) => (monitor.disconnect(), Promise.reject(error)),
     );
@@ -71,17 +71,17 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   }
 
   /** @internal */
-  connectionOptions(): RedisOptions {
+  $connectionOptions(): RedisOptions {
     return this.options;
   }
 
   /** @internal */
-  linkOptions(changes: Changes): LinkOptions {
+  $linkOptions(changes: Changes): LinkOptions {
     return redisLinkOptions(this.options, changes);
   }
 
   /** @internal */
-  retry(attempts: number, cause: Error | undefined, found: boolean): Retry {
+  $retry(attempts: number, cause: Error | undefined, found: boolean): Retry {
     const { sentinels, retryStrategy, sentinelRetryStrategy, maxRetriesPerRequest } = this.options;
     if (!sentinels || found || cause === undefined || cause.name === 'ReplyError')
       return {
@@ -95,7 +95,7 @@ export class Redis<Mapping extends ReplyMapping = 'legacy'> extends Commander<Ma
   }
 
   /** @internal */
-  protected readsFromReplicas(): boolean {
+  protected $readsFromReplicas(): boolean {
     return Boolean(this.options.sentinels) && this.options.role !== 'master';
   }
 }

@@ -16,7 +16,7 @@ import { type Kind, Turns } from './turns.js';
 /** @internal */
 export interface SessionOwner extends Owner, Omit<EventEmitter, 'emit'> {
   /** The options of a connection, which a cluster keeps in `redisOptions`. */
-  connectionOptions(): RedisOptions;
+  $connectionOptions(): RedisOptions;
 }
 
 const BEFORE_READY = /^(select|auth|hello|info|config|client|command|time|[ps]?(un)?subscribe|publish|shutdown)$/;
@@ -51,7 +51,7 @@ export class Session implements Traffic {
 
   /** Only a RESP2 connection is given over to its subscriptions. */
   get subscriberMode(): boolean {
-    return this.subscriptions.active && !this.owner.isCluster && this.owner.connectionOptions().protocol === 2;
+    return this.subscriptions.active && !this.owner.isCluster && this.owner.$connectionOptions().protocol === 2;
   }
 
   /** Every command comes through here, so the common one costs one promise on top of the client's. */
@@ -97,7 +97,7 @@ export class Session implements Traffic {
   }
 
   async restore(): Promise<void> {
-    if (this.owner.connectionOptions().autoResubscribe === false) await this.subscriptions.clear();
+    if (this.owner.$connectionOptions().autoResubscribe === false) await this.subscriptions.clear();
     await this.subscriptions.restore(this.lifecycle.link);
     await this.monitoring?.start(this.lifecycle.link);
     this.review();
@@ -109,6 +109,11 @@ export class Session implements Traffic {
 
   flush(error: Error): void {
     this.turns.flush(error);
+  }
+
+  forget(): void {
+    this.transaction = undefined;
+    this.review();
   }
 
   private review(): void {
@@ -128,7 +133,12 @@ export class Session implements Traffic {
       return Promise.resolve(this.reply(call, 'OK'));
     }
     const refusal = this.refusalOf(name);
-    if (refusal !== undefined) return Promise.reject(refusal);
+    if (refusal !== undefined) {
+      // A transaction must neither commit without this command, nor stay open and swallow the commands after its EXEC.
+      if (name === 'exec' || name === 'discard') this.abandon();
+      else if (first === undefined) this.transaction?.refusals.set(call, refusal);
+      return Promise.reject(refusal);
+    }
     if (this.transaction !== undefined && first === undefined && !ENDS_TRANSACTION.test(name))
       return this.queue(call, this.transaction);
     if (stateful) return this.sendStateful(call);
@@ -137,6 +147,12 @@ export class Session implements Traffic {
     let link = first;
     const run = (): Promise<unknown> => this.run(call, (link = link?.closed === false ? link : this.lifecycle.link));
     return this.inSlot(kind, [call], blocks, run).catch((error: unknown) => this.recover(error, call, link));
+  }
+
+  private abandon(): void {
+    if (this.transaction === undefined) return;
+    this.watches.take(this.slotOf(this.transaction.calls))?.end();
+    this.forget();
   }
 
   private refusalOf(name: string): Error | undefined {
@@ -148,14 +164,14 @@ export class Session implements Traffic {
     if (this.subscriberMode && !WHILE_SUBSCRIBED.test(name))
       return new Error('Connection in subscriber mode, only subscriber commands may be used');
     if (owner.status === 'ready' || (owner.status === 'connect' && BEFORE_READY.test(name))) return undefined;
-    if (owner.connectionOptions().enableOfflineQueue !== false) return undefined;
+    if (owner.$connectionOptions().enableOfflineQueue !== false) return undefined;
     const state = owner.isCluster ? "Cluster isn't ready" : "Stream isn't writeable";
     return new Error(`${state} and enableOfflineQueue options is false`);
   }
 
   /** `commandTimeout` counts the wait for a turn too. A call whose time ran out there is never sent. */
   private inTurn<T>(kind: Kind, work: () => Promise<T>): Promise<T> {
-    const { commandTimeout } = this.owner.connectionOptions();
+    const { commandTimeout } = this.owner.$connectionOptions();
     if (!(Number(commandTimeout) > 0)) return this.turns.take(kind, work);
     return new Promise((resolve, reject) => {
       let late = false;
@@ -205,7 +221,7 @@ export class Session implements Traffic {
     if (traits.name === 'ping' && this.subscriberMode) return this.reply(call, ['pong', args[0] ?? '']);
     if (traits.name === 'client' && args.length === 2 && /^setname$/i.test(String(args[0])))
       return this.lifecycle.rename(String(args[1])).then(() => this.reply(call, 'OK'));
-    const [blockTime, options] = [blockTimeOf(call), this.owner.connectionOptions()];
+    const [blockTime, options] = [blockTimeOf(call), this.owner.$connectionOptions()];
     const { commandTimeout = 0, blockingTimeout = 0, blockingTimeoutGrace = 100 } = options;
     if (blockTime === undefined || !(commandTimeout > 0 || blockingTimeout > 0))
       return shape(await link.sender(bytes, traits.irregular).send(call.script ?? call.name, args), call, link.dialect);
@@ -229,7 +245,7 @@ export class Session implements Traffic {
   private recover(thrown: unknown, call: Call, link: Link | undefined): unknown {
     if (thrown instanceof UnsafeIntegerError) return this.reply(call, Number(thrown.value));
     const error = commandError(thrown, call);
-    const { reconnectOnError } = this.owner.connectionOptions();
+    const { reconnectOnError } = this.owner.$connectionOptions();
     // As in ioredis, a CLIENT command that a proxy lacks is no reason to reconnect.
     if (!(error instanceof ReplyError) || !reconnectOnError || call.traits.name === 'client') throw error;
     const verdict = reconnectOnError(error);
@@ -240,7 +256,7 @@ export class Session implements Traffic {
 
   /** A reply that the stand-in gives in the server's stead. */
   private reply(call: Call, value: unknown): unknown {
-    const { stringNumbers = false } = this.owner.connectionOptions();
+    const { stringNumbers = false } = this.owner.$connectionOptions();
     const raw = typeof value === 'number' ? BigInt(value) : value;
     return shape(raw, call, { protocol: 2, native: false, stringNumbers });
   }

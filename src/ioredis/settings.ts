@@ -1,5 +1,5 @@
 import type { Call } from './call.js';
-import { commandError, replyError } from './errors.js';
+import { commandError, guarded, replyError } from './errors.js';
 import type { Changes, Lifecycle, Owner } from './lifecycle.js';
 import { shape } from './replies.js';
 
@@ -9,6 +9,7 @@ import { shape } from './replies.js';
 /** @internal */
 export const SETTINGS = /^(select|auth|hello|reset|readonly|readwrite|asking)$/;
 
+const NO_CLUSTER = 'ERR This instance has cluster support disabled';
 const NOT_A_NUMBER = 'ERR value is not an integer or out of range';
 
 function loginOf(words: string[]): NonNullable<Changes['login']> {
@@ -19,11 +20,11 @@ async function select(call: Call, [index, ...rest]: string[], lifecycle: Lifecyc
   if (rest.length > 0) throw replyError("ERR wrong number of arguments for 'select' command", call);
   if (!/^-?\d{1,9}$/.test(index!)) throw replyError(NOT_A_NUMBER, call);
   const db = Number(index);
-  if (db === (owner.linkOptions(lifecycle.changes).client.database ?? 0)) return;
+  if (db === (owner.$linkOptions(lifecycle.changes).client.database ?? 0)) return;
   if (owner.isCluster) throw replyError('ERR SELECT is not allowed in cluster mode', call);
   if (db < 0) throw replyError('ERR DB index is out of range', call);
   await lifecycle.change({ ...lifecycle.changes, db });
-  owner.emit('select', db);
+  guarded(() => owner.emit('select', db));
 }
 
 async function hello(call: Call, [version, ...words]: string[], lifecycle: Lifecycle): Promise<void> {
@@ -40,6 +41,16 @@ async function hello(call: Call, [version, ...words]: string[], lifecycle: Lifec
   if (changes.login !== lifecycle.changes.login || changes.protocol !== lifecycle.link.dialect.protocol)
     await lifecycle.change(changes);
   if (name !== undefined) await lifecycle.rename(name);
+}
+
+/** The client sends READONLY, READWRITE and ASKING itself where they are due. */
+async function clusterMode(call: Call, lifecycle: Lifecycle): Promise<void> {
+  const { name } = call.traits;
+  const { server, mode } = await lifecycle.link.view().hello();
+  // Outside a cluster, only Valkey takes any of them.
+  if (mode !== 'cluster' && (server !== 'valkey' || name === 'asking')) throw replyError(NO_CLUSTER, call);
+  if (mode === 'cluster' && name !== 'asking')
+    await lifecycle.change({ ...lifecycle.changes, readOnly: name === 'readonly' });
 }
 
 async function change(call: Call, lifecycle: Lifecycle, owner: Owner): Promise<unknown> {
@@ -59,10 +70,7 @@ async function change(call: Call, lifecycle: Lifecycle, owner: Owner): Promise<u
       await lifecycle.change({ db: 0 });
       return 'RESET';
     default:
-      // The client sends READONLY, READWRITE and ASKING itself where they are due. Outside a cluster they fail as this does.
-      await lifecycle.link.view().call('CLUSTER', 'MYID');
-      if (call.traits.name !== 'asking' && !owner.isCluster)
-        await lifecycle.change({ ...lifecycle.changes, readOnly: call.traits.name === 'readonly' });
+      if (!owner.isCluster) await clusterMode(call, lifecycle);
       return 'OK';
   }
 }

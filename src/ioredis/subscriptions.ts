@@ -32,6 +32,9 @@ export class Subscriptions {
     ssubscribe: new Map(),
   };
 
+  /** Messages that wait for the next turn of the event loop, oldest first. */
+  private readonly held: (() => void)[] = [];
+
   constructor(private readonly emitter: EventEmitter) {}
 
   get active(): boolean {
@@ -91,12 +94,12 @@ export class Subscriptions {
   }
 
   private open(verb: Verb, name: Buffer, link: Link): Entry {
-    const { emitter } = this;
+    const { emitter, held } = this;
     const [entries, id] = [this.entries[verb], name.toString('latin1')];
     const event = verb.replace('subscribe', 'message');
     const bufferEvent = `${event}Buffer`;
     const lead = verb === 'psubscribe' ? [name.toString()] : [];
-    const deliver = (message: Buffer, channel: Buffer): void => {
+    const emit = (message: Buffer, channel: Buffer): void => {
       try {
         if (emitter.listenerCount(event) > 0) emitter.emit(event, ...lead, channel.toString(), message.toString());
         emitter.emit(bufferEvent, ...lead, channel, message);
@@ -104,9 +107,19 @@ export class Subscriptions {
         throwLater(thrown);
       }
     };
+    // A message can arrive together with the confirmation, and programs get ready for it in the callback of `subscribe`.
+    let fresh = true;
+    const deliver = (message: Buffer, channel: Buffer): void => {
+      if (!fresh && held.length === 0) emit(message, channel);
+      else if (held.push(() => emit(message, channel)) === 1)
+        setImmediate(() => held.splice(0).forEach((run) => run()));
+    };
     const entry = { name, link, subscription: link.view().withOptions({ strings: 'buffer' })[verb](name, deliver) };
     entries.set(id, entry);
-    entry.subscription.catch(() => entries.get(id) === entry && entries.delete(id));
+    entry.subscription.then(
+      () => setImmediate(() => (fresh = false)),
+      () => entries.get(id) === entry && entries.delete(id),
+    );
     return entry;
   }
 }

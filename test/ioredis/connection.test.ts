@@ -1,4 +1,5 @@
-import { beforeEach, expect, it, vi } from 'vitest';
+import { Cluster as TheirCluster, Redis as TheirRedis } from 'ioredis';
+import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { Cluster, MaxRetriesPerRequestError, Redis } from 'slotwise/ioredis';
 import { startServer } from 'slotwise/testing';
 import { shared, temporary } from '../support/faults.js';
@@ -161,4 +162,134 @@ it('tells of a cluster or sentinels that cannot be reached', async () => {
   });
   const redis = kept(new Redis({ sentinels: [{ host, port }], name: 'main', sentinelRetryStrategy: null }));
   await expect(redis.get('k')).rejects.toThrow(/^All sentinels are unreachable and retry is disabled/);
+});
+
+it.each([
+  ['select', [1], ' db=1 '],
+  ['auth', ['other', 'secret'], ' user=other '],
+])('holds the commands behind %s through a lost connection', async (method, args, expected) => {
+  await node.call('ACL', 'SETUSER', 'other', 'on', '>secret', '+@all', '~*');
+  const redis = await ready({ retryStrategy: (times) => (times === 3 && proxy.heal(), 5) });
+  proxy.refuse();
+  proxy.cut();
+  expect(await Promise.all([redis[method](...args), redis.client('INFO')])).toEqual([
+    'OK',
+    expect.stringContaining(expected),
+  ]);
+});
+
+it.each([
+  [{ maxRetriesPerRequest: 1 }, /max retries per request/],
+  [{ retryStrategy: null }, /Connection is closed/],
+])('gives up a waiting SELECT with the commands behind it, under %j', async (options, message) => {
+  const redis = await ready({ retryStrategy: () => 5, ...options });
+  proxy.refuse();
+  proxy.cut();
+  await Promise.all([redis.select(1), redis.set('k', 1)].map((call) => expect(call).rejects.toThrow(message)));
+});
+
+it.each(['exec', 'discard', 'incr'])('commits no part of an open transaction whose %s was refused', async (method) => {
+  const redis = await ready({ enableOfflineQueue: false, retryStrategy: () => 5 });
+  await redis.multi({ pipeline: false });
+  await redis.incr('n');
+  redis.disconnect(true);
+  await expect(method === 'incr' ? redis.incr('n') : redis[method]()).rejects.toThrow("Stream isn't writeable");
+  await next(redis, 'ready');
+  if (method === 'incr') await expect(redis.exec()).rejects.toThrow('EXECABORT');
+  expect(await redis.incr('n')).toBe(1);
+});
+
+it('keeps neither an open transaction nor the offline queue past a disconnect', async () => {
+  const redis = await ready({ retryStrategy: () => 60_000 });
+  await redis.multi({ pipeline: false });
+  redis.disconnect();
+  await next(redis, 'end');
+  await redis.connect();
+  expect(await redis.incr('n')).toBe(1);
+
+  redis.disconnect(true);
+  const queued = redis.incr('n').catch((error) => error.message);
+  redis.disconnect();
+  expect(redis.status).toBe('end');
+  await redis.connect();
+  expect([await queued, await redis.get('n')]).toEqual(['Connection is closed.', '1']);
+});
+
+it('calls back a subscribe before it emits a message that came with the confirmation', async () => {
+  const redis = await ready();
+  await redis.subscribe('old');
+  const seen = [];
+  redis.on('message', (channel) => seen.push(channel));
+  const link = proxy.links.find(({ sent }) => /subscribe/i.test(sent));
+  await link.gather(async () => {
+    redis.subscribe('new', () => seen.push('subscribed'));
+    await expect.poll(() => node.call('PUBLISH', 'new', 'x')).toBe(1);
+    await node.call('PUBLISH', 'old', 'last');
+    await expect.poll(() => link.received.includes('last')).toBe(true);
+  });
+  await expect.poll(() => seen).toEqual(['subscribed', 'new', 'old']);
+});
+
+it('emits ready before connect resolves', async () => {
+  const redis = open({ lazyConnect: true });
+  const seen = statusesOf(redis);
+  await redis.connect();
+  expect(seen.at(-1)).toBe('ready');
+});
+
+it('goes on after a listener throws, which is an uncaught exception', async () => {
+  const thrown = [];
+  process.setUncaughtExceptionCaptureCallback((error) => thrown.push(error.message));
+  onTestFinished(() => process.setUncaughtExceptionCaptureCallback(null));
+  const failOn = (emitter, event) =>
+    emitter.once(event, () => {
+      throw new Error(event);
+    });
+  proxy.refuse();
+  const redis = open({ retryStrategy: () => (proxy.heal(), 5) });
+  failOn(failOn(redis, 'error'), 'select');
+  expect(await redis.select(1)).toBe('OK');
+  const lines = [];
+  failOn(kept(await redis.monitor()), 'monitor').on('monitor', (_, args) => lines.push(args[1]));
+  await redis.echo('first');
+  await redis.echo('second');
+  await expect.poll(() => lines).toContain('second');
+  expect(thrown).toEqual(['error', 'select', 'monitor']);
+});
+
+it('stores a Buffer as it was when the command was called', async () => {
+  const redis = await ready();
+  const [scratch, pipeline] = [Buffer.from('a'), redis.pipeline()];
+  void redis.rpush('l', scratch);
+  void redis.rpush('l', scratch.fill('b'));
+  const sent = pipeline.rpush('l', scratch.fill('c')).exec();
+  scratch.fill('d');
+  await sent;
+  expect(await redis.lrange('l', 0, -1)).toEqual(['a', 'b', 'c']);
+});
+
+it('leaves to subclasses and defined commands every name that ioredis leaves them', async () => {
+  const namesOf = (object) =>
+    object ? [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))] : [];
+  const [seeds, lazy] = [[{ host: proxy.host, port: proxy.port }], { lazyConnect: true }];
+  const [redis, theirs] = [open(lazy), new TheirRedis({ ...seeds[0], ...lazy })];
+  const taken = new Set([theirs, theirs.pipeline(), new TheirCluster(seeds, lazy)].flatMap(namesOf));
+  const commands = new Set(redis.getBuiltinCommands());
+  const ours = [redis, redis.pipeline(), kept(new Cluster(seeds, lazy))].flatMap(namesOf);
+  const extra = ours.filter(
+    (name) => !taken.has(name) && !commands.has(name.replace(/Buffer$/, '')) && name[0] !== '$',
+  );
+  expect([...new Set(extra)].toSorted()).toEqual(['slotwise', 'stream']);
+
+  const names = ['add', 'dispatch', 'retry', 'session', 'transact'];
+  for (const name of names) redis.defineCommand(name, { lua: `return '${name}'`, numberOfKeys: 0 });
+  expect(await Promise.all(names.map((name) => redis[name]()))).toEqual(names);
+  expect(await redis.multi().dispatch().exec()).toEqual([[null, 'dispatch']]);
+});
+
+it('works behind a Proxy', async () => {
+  const redis = new Proxy(open(), {});
+  expect(await new Proxy(redis.pipeline(), {}).incr('n').exec()).toEqual([[null, 1]]);
+  const cluster = new Proxy(kept(new Cluster([{ host: proxy.host, port: proxy.port }], { lazyConnect: true })), {});
+  expect([cluster.nodes(), cluster.slots]).toEqual([[], []]);
 });

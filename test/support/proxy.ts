@@ -65,6 +65,12 @@ export class Link {
     this.#client.on('close', () => clearInterval(timer));
   }
 
+  /** Gathers the replies that arrive during `work`, and passes them on in one piece. */
+  async gather(work: () => Promise<unknown>): Promise<void> {
+    this.#client.cork();
+    await work().finally(() => this.#client.uncork());
+  }
+
   cut(): void {
     this.#client.destroy();
     this.#server.destroy();
