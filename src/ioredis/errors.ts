@@ -4,6 +4,7 @@ import * as slotwise from '../index.js';
 export const CONNECTION_CLOSED_ERROR_MSG = 'Connection is closed.';
 
 const CROSS_SLOT = "CROSSSLOT Keys in request don't hash to the same slot";
+const NO_SELECT = "NOPERM this user has no permissions to run the 'select' command";
 const NO_TRACKING =
   'slotwise/ioredis does not send CLIENT TRACKING or CACHING, since a replaced connection would end the tracking unseen. ' +
   "slotwise's own client has a cache: connect(url, { cache: true }).";
@@ -116,6 +117,7 @@ export function commandError(error: unknown, sent?: Sent): Error {
  */
 export function refusalIn(error: unknown, sent?: Sent): ReplyError | undefined {
   if (!(error instanceof slotwise.SlotwiseError)) return undefined;
+  if (error.code === 'PERMISSION_DENIED' && error.message.includes('+select')) return replyError(NO_SELECT, sent);
   const text =
     error.code === 'AUTH_FAILED'
       ? LOGIN_REFUSALS[error.message.includes('requires a password') ? 'NOAUTH' : 'WRONGPASS']

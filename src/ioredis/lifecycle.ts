@@ -75,6 +75,8 @@ export class Lifecycle {
   changes: Changes = {};
   /** The program has asked for the end. */
   ending = false;
+  /** The login of an AUTH in the offline queue. Its turn would never come on a server that wants it first. */
+  offered: Changes['login'] = undefined;
   private current: Link | undefined = undefined;
   /** A database has connections of its own, so SELECT has a client for each. */
   private readonly links = new Map<number | undefined, Link>();
@@ -133,6 +135,7 @@ export class Lifecycle {
     if (isCluster) this.set('disconnecting');
     this.traffic.pause(true);
     this.changing?.abort(closedError());
+    this.offered = undefined;
     const attempt = (this.attempt = new AbortController());
     const finish = (): void => {
       if (this.attempt !== attempt) return;
@@ -205,7 +208,7 @@ export class Lifecycle {
     try {
       if (this.current !== undefined && placeOf(this.owner.$linkOptions(this.changes)) !== this.place)
         void this.discard(false);
-      await this.link.probe(signal);
+      await this.link.probe(signal).catch((error: unknown) => this.tryOffered(error, signal));
       if (signal.aborted) return;
       if (this.owner.status === 'connecting') this.set('connect');
       await new Promise((resolve) => nextTick(resolve));
@@ -216,11 +219,24 @@ export class Lifecycle {
     }
     if (signal.aborted) return;
     this.attempts = 0;
+    this.offered = undefined;
     this.set('ready');
     // As in ioredis, a cluster's `connect` resolves before the event, and a server's after it.
     const { resolve } = this.waiter!;
     if (this.owner.isCluster) resolve();
     else nextTick(resolve);
+  }
+
+  private async tryOffered(error: unknown, signal: AbortSignal): Promise<void> {
+    const { offered: login, changes } = this;
+    if (login === undefined || signal.aborted || refusalIn(error) === undefined) throw error;
+    void this.discard(false);
+    this.changes = { ...changes, login };
+    await this.link.probe(signal).catch((refusal: unknown) => {
+      this.changes = changes;
+      if (!signal.aborted) void this.discard(false);
+      throw refusal;
+    });
   }
 
   private onClose(cause: Error | undefined): void {
@@ -258,6 +274,7 @@ export class Lifecycle {
 
   private flush(error: Error): void {
     this.changing?.abort(error);
+    this.offered = undefined;
     for (const link of this.links.values()) link.abort(error);
     this.traffic.flush(error);
   }

@@ -7,7 +7,7 @@ import type { Link } from './link.js';
 import { Monitoring } from './monitoring.js';
 import type { RedisOptions } from './options.js';
 import { shape } from './replies.js';
-import { answerSetting, SETTINGS } from './settings.js';
+import { answerSetting, loginOf, SETTINGS } from './settings.js';
 import { Subscriptions, type Verb } from './subscriptions.js';
 import { Transaction } from './transactions.js';
 import { Watches } from './watches.js';
@@ -310,6 +310,7 @@ export class Session implements Traffic {
     if (SETTINGS.test(name) && name !== 'reset') {
       if (watches.active && (name === 'select' || name === 'auth' || (name === 'hello' && args.length > 0)))
         return refuse(`ERR ${name.toUpperCase()} would lose the watched keys: call it before WATCH`);
+      if (name === 'auth' && this.owner.status !== 'ready') lifecycle.offered = loginOf(args.map(String));
       return this.inTurn('alone', () => answerSetting(call, lifecycle, this.owner));
     }
 

@@ -12,7 +12,8 @@ export const SETTINGS = /^(select|auth|hello|reset|readonly|readwrite|asking)$/;
 const NO_CLUSTER = 'ERR This instance has cluster support disabled';
 const NOT_A_NUMBER = 'ERR value is not an integer or out of range';
 
-function loginOf(words: string[]): NonNullable<Changes['login']> {
+/** @internal */
+export function loginOf(words: string[]): NonNullable<Changes['login']> {
   return { username: words.at(-2), password: words.at(-1)! };
 }
 

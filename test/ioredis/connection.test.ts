@@ -293,3 +293,20 @@ it('works behind a Proxy', async () => {
   const cluster = new Proxy(kept(new Cluster([{ host: proxy.host, port: proxy.port }], { lazyConnect: true })), {});
   expect([cluster.nodes(), cluster.slots]).toEqual([[], []]);
 });
+
+it('logs in by an auth that is called before a server that needs it is ready', async () => {
+  const [{ host, port }] = (await temporary(startServer({ password: 'right' }))).nodes;
+  const redis = kept(new Redis({ host, port, retryStrategy: () => 5 }));
+  await expect(redis.auth('wrong')).rejects.toThrow(/^WRONGPASS/);
+  expect(await Promise.all([redis.auth('right'), redis.incr('n')])).toEqual(['OK', 1]);
+});
+
+it('tells why a SELECT is not permitted, and stays where it was', async () => {
+  await node.call('ACL', 'SETUSER', 'settled', 'on', '>secret', '+@all', '-select', '~*');
+  const redis = open({ username: 'settled', password: 'secret' });
+  await expect(redis.select(1)).rejects.toMatchObject({
+    name: 'ReplyError',
+    message: expect.stringMatching(/^NOPERM/),
+  });
+  expect(await redis.client('INFO')).toContain(' db=0 ');
+});
