@@ -33,7 +33,9 @@ export const clusterScenes: Record<string, Scene> = {
   },
   async redirects(t, rig) {
     const [primary, replica] = (await speaking(rig, 3, 0, 2)) as [Conversation, Conversation];
-    await t.askEach(primary, 'GET {a}:k', 'SSUBSCRIBE {a}:c', 'SUNSUBSCRIBE {a}:c', 'WATCH {a}:k', 'WATCH {b}:k {c}:k');
+    await t.askEach(primary, 'GET {a}:k', 'SSUBSCRIBE {a}:c', 'WATCH {a}:k', 'WATCH {b}:k {c}:k');
+    // Redis 8.6 no longer redirects this one.
+    if (t.isRedis70) await t.ask(primary, 'SUNSUBSCRIBE {a}:c');
     await t.askEach(primary, 'MULTI', 'SET {a}:k 1', 'EXEC', 'MULTI', 'SET {b}:k 1', 'SET {c}:k 1', 'EXEC');
     await t.askEach(replica, 'GET {b}:k', evaluate('append', '{b}:l'), 'SSUBSCRIBE {b}:c', 'READONLY', 'GET {b}:k');
     await t.askEach(replica, 'SET {b}:k 1', evaluate('peek', '{b}:l', '9'), 'GET {a}:k', 'READWRITE', 'GET {b}:k');

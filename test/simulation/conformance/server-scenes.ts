@@ -187,7 +187,7 @@ export const serverScenes: Record<string, Scene> = {
   },
   async 'a reply over the output limit'(t, rig) {
     const talk = await login(rig, 3);
-    await t.askEach(talk, ['SET', 'oversized', 'x'.repeat(3 * OUTPUT_LIMIT)], 'GET oversized');
+    await t.askEach(talk, ['SET', 'oversized', 'x'.repeat(3 * OUTPUT_LIMIT)], 'GETRANGE oversized 0 -1');
   },
   async 'a primary that steps down'(t, rig) {
     const [talk, other] = [await login(rig, 3), await login(rig, 3)];

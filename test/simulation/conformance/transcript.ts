@@ -14,7 +14,8 @@ const REWORDED: [RegExp | string, string][] = [
   [/\b(Valkey|Redis) is\b/, 'Redis is'],
   [/NOPERM User \w+ has/, 'NOPERM this user has'],
   [/SCRIPT KILL\. script/, 'SCRIPT KILL... script'],
-  [',type=replica', ''],
+  [/,type=replica|,io-thread=\d+/g, ''],
+  [/, with args beginning with: "$/, '"'],
 ];
 
 export class Transcript {
