@@ -22,7 +22,8 @@ const BEFORE_RUNNING = new RegExp(
   ].join('|')})`,
 );
 const WRITE_REFUSED = "READONLY You can't write against a read only replica";
-const RAISED_INSIDE = / script: \S+, on @/;
+// Valkey 9 leaves out the script's name.
+const RAISED_INSIDE = / script: (\S+, )?on @/;
 
 const STRING_OR_COMMENT = /--\[(=*)\[[^]*?\]\1\]|--.*|\[(=*)\[[^]*?\]\2\]|"(?:\\[^]|[^"\\])*"|'(?:\\[^]|[^'\\])*'/g;
 

@@ -88,6 +88,11 @@ onEveryTopology(
         'redis.call("INCR", KEYS[1]); return redis.error_reply("LOADING Redis is loading the dataset")',
         [],
       ],
+      [
+        'built, and raises',
+        'redis.call("INCR", KEYS[1]); error({ err = "LOAD" .. "ING Redis is loading the dataset" })',
+        [],
+      ],
       ['as an argument', 'redis.call("INCR", KEYS[1]); return redis.error_reply(ARGV[1])', ['MOVED 1 127.0.0.1:1']],
     ])('that writes and then returns a refusal which it has %s runs once', async (_, source, args) => {
       expect(await failureOf(context.redis.eval(source, ['n'], args))).toMatchObject({ outcome: 'ran' });

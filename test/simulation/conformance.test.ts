@@ -1,5 +1,6 @@
 import { type Deployment, startCluster, startSentinel, startServer } from 'slotwise/testing';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { serverIs } from '../support/deployments.js';
 import { clusterScenes } from './conformance/cluster-scenes.js';
 import { ModelRig } from './conformance/model-rig.js';
 import { RealRig } from './conformance/real-rig.js';
@@ -47,7 +48,7 @@ describe.each(['server', 'cluster', 'sentinel'] as const)('the model of a %s ans
 
   async function record(scene: Scene, rig: Rig): Promise<string[]> {
     const isRedis70 = deployment.flavor === 'redis' && deployment.version.startsWith('7.0.');
-    const transcript = new Transcript(await rig.ids(), isRedis70);
+    const transcript = new Transcript(await rig.ids(), isRedis70, serverIs({ valkey: '9' }));
     await scene(transcript, rig);
     return transcript.lines;
   }

@@ -39,7 +39,7 @@ export const clusterScenes: Record<string, Scene> = {
     await t.askEach(primary, 'MULTI', 'SET {a}:k 1', 'EXEC', 'MULTI', 'SET {b}:k 1', 'SET {c}:k 1', 'EXEC');
     await t.askEach(replica, 'GET {b}:k', evaluate('append', '{b}:l'), 'SSUBSCRIBE {b}:c', 'READONLY', 'GET {b}:k');
     await t.askEach(replica, 'SET {b}:k 1', evaluate('peek', '{b}:l', '9'), 'GET {a}:k', 'READWRITE', 'GET {b}:k');
-    await t.askEach(replica, 'READONLY', evaluate('append', '{b}:l'));
+    if (!t.isValkey9) await t.askEach(replica, 'READONLY', evaluate('append', '{b}:l'));
   },
   async 'a slot that moves'(t, rig) {
     const talks = await speaking(rig, 3, 0, 1, 0, 0);
@@ -49,7 +49,8 @@ export const clusterScenes: Record<string, Scene> = {
     await block(worker, source, 'BLPOP {f}:queue 0');
     const { finish } = await rig.beginMove('{f}');
     const both = ['MULTI', 'SET {f}:old 2', 'SET {f}:new 2', 'EXEC'];
-    await t.askEach(source, 'GET {f}:old', 'GET {f}:new', 'BLPOP {f}:queue 0', 'WATCH {f}:old {f}:new', ...both);
+    await t.askEach(source, 'GET {f}:old', 'GET {f}:new', 'BLPOP {f}:queue 0', 'WATCH {f}:old {f}:new');
+    await t.askEach(source, ...(t.isValkey9 ? ['UNWATCH'] : both));
     await t.askEach(source, 'SPUBLISH {f}:other m', evaluate('append', '{f}:list'));
     await t.askEach(target, 'GET {f}:new', 'ASKING', 'GET {f}:new', 'GET {f}:new', 'ASKING', ...both);
     await t.askEach(target, 'ASKING', 'MULTI', 'SET {f}:new 3', 'GET {f}:new', 'EXEC', 'GET {f}:new');

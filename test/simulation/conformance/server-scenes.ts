@@ -49,8 +49,9 @@ export async function block(blocked: Conversation, watcher: Conversation, comman
 export async function tryEverything(t: Transcript, talk: Conversation): Promise<void> {
   await t.askEach(talk, 'PING', 'GET {b}:none', 'SET {b}:any 1');
   const commands = [
-    'HELLO, HELLO 3, AUTH nobody nothing, SELECT 0, ROLE, INFO replication, ASKING, CLIENT ID',
-    'CLIENT SETNAME x, CLIENT TRACKING OFF, CLIENT UNBLOCK 999999, CLIENT LIST ID 999999, COMMAND INFO nothing',
+    'HELLO, HELLO 3, AUTH nobody nothing, ROLE, INFO replication, ASKING',
+    ...(t.isValkey9 ? [] : ['SELECT 0, CLIENT ID, CLIENT SETNAME x']),
+    'CLIENT TRACKING OFF, CLIENT UNBLOCK 999999, CLIENT LIST ID 999999, COMMAND INFO nothing',
     'PTTL {b}:none, BLPOP {b}:none 0.01, WAIT 0 1, PUBLISH c m, SPUBLISH {b}:c m, SUBSCRIBE c, UNSUBSCRIBE c',
     'PSUBSCRIBE c*, PUNSUBSCRIBE c*, SSUBSCRIBE {b}:c, SUNSUBSCRIBE {b}:c, WATCH {b}:any, UNWATCH, SCRIPT FLUSH',
     `EVALSHA ${SCRIPTS.append.sha} 1 {b}:any x`,

@@ -14,6 +14,10 @@ const REWORDED: [RegExp | string, string][] = [
   [/\b(Valkey|Redis) is\b/, 'Redis is'],
   [/NOPERM User \w+ has/, 'NOPERM this user has'],
   [/SCRIPT KILL\. script/, 'SCRIPT KILL... script'],
+  [/ script: \w+, on @/, ' script: on @'],
+  [/Can not execute a write command '\w+'/, 'Script attempted to execute a write command'],
+  ['DB index is out of range', 'SELECT is not allowed in cluster mode'],
+  [/(?<=^\["\*",\["\*","\$getset".*)\["\*"\]\]\]$/, '["~"]]]'],
   [/,type=replica|,io-thread=\d+/g, ''],
   [/, with args beginning with: "$/, '"'],
 ];
@@ -25,6 +29,8 @@ export class Transcript {
   constructor(
     private readonly ids: string[],
     readonly isRedis70: boolean,
+    /** The models follow Redis 7.0, and scenes leave out the few steps where this server acts otherwise. */
+    readonly isValkey9: boolean,
   ) {}
 
   note(label: string, frame: Frame): void {
