@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 
 const folder = fileURLToPath(new URL('../../examples/', import.meta.url));
 
-// operations.js is slow, and runs in test:changes.
+// operations.js is slow, and runs in test:slow.
 it.each(readdirSync(folder).filter((file) => file.endsWith('.js') && file !== 'operations.js'))(
   'runs examples/%s to its end',
   async (file) => {

@@ -32,7 +32,7 @@ it('switches a Sentinel group, and keeps every write that the old primary acknow
   }
   await primary.call('CONFIG', 'SET', 'min-replicas-max-lag', 7);
   // This writer knows nothing of Sentinel, and stays on the old primary until that refuses.
-  const direct = await connect({ host: primary.host, port: primary.port, password: 'secret' });
+  const direct = await connect({ host: primary.host, port: primary.port, password: 'secret', cluster: false });
   let acknowledged = await direct.incr('n');
   const writing = (async () => {
     for (;;) acknowledged = await direct.incr('n');

@@ -164,5 +164,6 @@ export const LEFT_OUT: [reason: string, names: RegExp][] = [
   ],
   ['the server then stops answering one for one, which ioredis cannot follow', /^(client\|reply|script\|debug)$/],
   ["its reply's very shape changes from one call to the next", /^(memory\|stats|cluster\|links|hotkeys\|start)$/],
+  ['it answers only on a cluster, where ioredis would ask a random node', /^clusterscan$/],
   ['it comes from a module, and is sent with call like any unknown command', /\./],
 ];

@@ -157,6 +157,8 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
   }
   // Auto-pipelining makes ioredis reorder calls that are not awaited.
   const inOrder = !options.includes('AutoPipelining');
+  // In a transaction made by hand, ioredis 6 leaves these in RESP3's pairs, unlike anywhere else.
+  const paired = calls.some(({ name, args }) => /zpopm|xread|with(scores|values)/i.test(name + list(args)));
   const style = random.pick([
     ...PIPELINES,
     ...PIPELINES,
@@ -164,7 +166,7 @@ function nextStep(deck: Form[], setting: Setting, options: string): Step {
     ...(inOrder ? [AT_ONCE, AT_ONCE] : []),
     ...(cluster ? [] : WATCHED),
     // A scenario pins how a spoiled call differs here.
-    ...(inOrder && !cluster && !spoiled ? BY_HAND : []),
+    ...(inOrder && !cluster && !spoiled && !paired ? BY_HAND : []),
   ]);
   const spelled = calls.map((call) => spell(call, setting));
   const stepOf = (some: string[][]) => ({ source: definition + style(some, quote(`${tag}text`)), likeness });
