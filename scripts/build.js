@@ -64,6 +64,9 @@ try {
     `${staging}/ioredis.js`,
     "\nmodule.exports = Object.defineProperty(Object.assign(exports.Redis, exports), '__esModule', { value: true });\n",
   );
+  // One character beyond ASCII makes Node decode and keep a whole file at two bytes each, which slows its import.
+  const core = `${staging}/shared/core.js`;
+  writeFileSync(core, readFileSync(core, 'utf8').replaceAll('…', String.raw`\u2026`));
   writeFileSync(`${staging}/package.json`, '{ "type": "commonjs", "sideEffects": false }\n');
   rmSync(`${staging}/esm/cli.mjs`, { force: true });
   if (input.cli) chmodSync(`${staging}/cli.js`, 0o755);

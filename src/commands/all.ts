@@ -59,7 +59,7 @@ export interface Commands<S extends Surface>
 // oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the loop below supplies the methods
 export abstract class Commands<S extends Surface> extends CommandGroup<S> {}
 
-for (const group of [
+const GROUPS = [
   AclCommands,
   BitmapCommands,
   ClusterCommands,
@@ -85,8 +85,13 @@ for (const group of [
   StringCommands,
   TimeSeriesCommands,
   VectorSetCommands,
-]) {
+];
+
+const methods: PropertyDescriptorMap = {};
+for (const group of GROUPS) {
   refuseSurplus(group);
-  const { constructor: _, ...methods } = Object.getOwnPropertyDescriptors(group.prototype);
-  Object.defineProperties(Commands.prototype, methods);
+  const { constructor: _, ...own } = Object.getOwnPropertyDescriptors(group.prototype);
+  Object.assign(methods, own);
 }
+// In one step, which V8 does many times as fast as a step for each group.
+Object.defineProperties(Commands.prototype, methods);
