@@ -93,5 +93,6 @@ for (const group of GROUPS) {
   const { constructor: _, ...own } = Object.getOwnPropertyDescriptors(group.prototype);
   Object.assign(methods, own);
 }
-// In one step, which V8 does many times as fast as a step for each group.
+// After a deletion V8 keeps an object as a hash table. Otherwise each new method copies the list of all the others.
+Reflect.deleteProperty(Object.assign(Commands.prototype, { spare: 0 }), 'spare');
 Object.defineProperties(Commands.prototype, methods);
