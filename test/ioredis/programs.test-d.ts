@@ -27,7 +27,7 @@ expectTypeOf(await either.get('k')).toEqualTypeOf<string | null>();
 expectTypeOf(await either.set('k', 1, 'EX', 5, 'NX')).toEqualTypeOf<'OK' | null>();
 expectTypeOf(await plain.set('k', 1, 'EX', 5, 'GET')).toEqualTypeOf<string | null>();
 expectTypeOf(await plain.hgetallBuffer('h')).toEqualTypeOf<Record<string, Buffer>>();
-expectTypeOf(await plain.del(...['a', 'b'])).toEqualTypeOf<number>();
+expectTypeOf(await plain.del(...'a b'.split(' '))).toEqualTypeOf<number>();
 expectTypeOf(await plain.lpop('l', 2)).toEqualTypeOf<string[] | null>();
 expectTypeOf(await plain.zscore('z', 'm')).toEqualTypeOf<string | null>();
 expectTypeOf(await new Redis({ replyMapping: 'resp3' }).duplicate().zscore('z', 'm')).toEqualTypeOf<number | null>();

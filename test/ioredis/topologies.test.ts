@@ -11,7 +11,9 @@ onEveryTopology(
   'slotwise/ioredis',
   (context) => {
     for (const suite of [clientFeatures, commands, batches, messages, deployments])
-      describe(suite.name, () => suite(context));
+      describe(suite.name, () => {
+        suite(context);
+      });
   },
   { deployment: (topology) => (topology === 'standalone' ? {} : { replicas: 1 }) },
 );

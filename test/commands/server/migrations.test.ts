@@ -142,4 +142,6 @@ function suite(context) {
 }
 
 const options = { only: 'cluster', protocols: [2, 3], deployment: { shards: 2, nodeTimeout: '30s' } };
-describe.runIf(redis84 || valkey9)('on the newest servers', () => onEveryTopology('slots', suite, options));
+describe.runIf(redis84 || valkey9)('on the newest servers', () => {
+  onEveryTopology('slots', suite, options);
+});
