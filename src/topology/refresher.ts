@@ -29,6 +29,11 @@ export class Refresher {
     private readonly period: number,
   ) {}
 
+  /** A refresh is under way, or waits only for the rate to allow it. */
+  get pending(): boolean {
+    return this.running || this.dueAt <= Math.max(now(), this.earliest);
+  }
+
   /** Asks for a refresh that starts `delay` from now, or as soon after that as the rate allows. */
   request(delay = 0): void {
     const askedAt = now();

@@ -37,9 +37,12 @@ export function spansShards({ args }: Request, topology: Topology): boolean {
 /** Carries out one step of such a scan. */
 export async function scanShards(request: Request, router: Router): Promise<void> {
   const { topology } = router.directory;
+  const given = keyText(request.args[0]!);
+  // A redirect after a failover corrects one slot, which looks like a move until the whole map has been read.
+  if (topology.refresher.pending && CURSOR.exec(given)?.[2] !== layoutOf(shardsWithSlots(topology)))
+    await topology.refresher.fresh();
   const shards = shardsWithSlots(topology);
   const layout = layoutOf(shards);
-  const given = keyText(request.args[0]!);
   const [, index = '0', startedOn = layout, node, position = '0'] = CURSOR.exec(given) ?? [];
   if (node === undefined && given !== '0') {
     const message =
@@ -70,6 +73,11 @@ export async function scanShards(request: Request, router: Router): Promise<void
   });
   const self =
     table === undefined ? undefined : parseNodeTable(String(table)).find(({ flags }) => flags.includes('myself'));
+  if (self?.flags.includes('slave') === true) {
+    // It has stepped down and may lack keys, so the shard starts over on its successor.
+    await topology.refresher.fresh();
+    return request.complete([cursorAt(Number(index), '0'), keys], false);
+  }
   const ranges = self?.slots.map(({ start, end }) => [start, end]) ?? shard.slots;
   if (
     self?.migrating.length ||

@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
 import type { Client } from 'slotwise';
+import { startCluster } from 'slotwise/testing';
+import { open, PATIENT, temporary } from '../../support/faults.js';
 import { clusterOf, connectAs, range, suite } from '../helpers.js';
 
 const KEYS = range(200).map((at) => `cart:${at}`);
@@ -57,4 +59,15 @@ suite('a plain SCAN loop', (t) => {
     await expect(t.redis.multi().dbsize().exec()).rejects.toThrow('one shard only');
     expect(await t.redis.node(t.deployment.nodes[0]!.address).multi().dbsize().exec()).toEqual([0]);
   });
+});
+
+it('covers every shard just after a planned failover, whether or not the client has been redirected', async () => {
+  const cluster = await temporary(startCluster({ shards: 2, replicas: 1, nodeTimeout: '15s' }));
+  const [unaware, redirected] = [await open(cluster.options, PATIENT), await open(cluster.options, PATIENT)];
+  await unaware.mset(KEYS.map((key) => [key, 1] as const));
+  const [replica] = await cluster.replicas(await cluster.ownerOf(KEYS[0]!));
+  await cluster.failover(replica);
+  expect(await loop(() => unaware)).toEqual(KEYS.toSorted());
+  await redirected.set(KEYS[0]!, 2);
+  expect(await loop(() => redirected)).toEqual(KEYS.toSorted());
 });

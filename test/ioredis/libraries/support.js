@@ -115,7 +115,8 @@ function contextFor(deployment, { kind, strike }, cleanUps) {
       let ended = false;
       const ending = Promise.resolve(over).finally(() => (ended = true));
       // A write into a socket whose end has not yet been read is rightly reported as lost.
-      await nextTurn();
+      // Node reads the last data in one turn, and the end in the next.
+      for (let turn = 0; turn < 3; turn++) await nextTurn();
       while (!ended) await Promise.all([step(count++), sleep(5)]);
       await ending;
       for (const last = count + 3; count < last;) await step(count++);
