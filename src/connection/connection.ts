@@ -284,9 +284,8 @@ export class Connection implements ReplyListener, Watched, Witness {
 
   private read(buffer: Buffer, length: number): void {
     const { liveness } = this;
-    liveness.onProgress();
     try {
-      this.pipeliner.decoder.write(buffer, length);
+      if (!liveness.onRead(length, this.pipeliner.read(buffer, length))) return;
     } catch (error) {
       return this.destroy(toError(error));
     }

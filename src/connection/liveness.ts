@@ -11,6 +11,8 @@ const INQUIRE_WHILE_BLOCKED_MS = 4000;
 const LEAST_PATIENCE_MS = 1000;
 const PING_EVERY_MS = 1000;
 const FRESH_FOR_MS = 1500;
+// Fewer bytes of pushes than this cannot be what holds a reply up.
+const BACKLOG_BYTES = 4096;
 
 /** What liveness needs of its connection. */
 export interface Watched {
@@ -54,6 +56,7 @@ export class Liveness {
   /** Probes in a row that a further pause made worthless. */
   private spoiled = 0;
   private quietMs = 0;
+  private pushedBytes = 0;
   private lastInquiryMs = 0;
   /** The quiet at which the evidence first spoke against the connection. */
   private doubtedMs: number | undefined = undefined;
@@ -80,9 +83,16 @@ export class Liveness {
     this.latency = Math.min(latency, SUSPECT_AFTER_MS);
   }
 
-  /** Bytes have arrived, or the socket has taken more. */
+  /** Whether these bytes are a sign of life. Pushes also come over a link that is lost in the other direction. */
+  onRead(bytes: number, replying: boolean): boolean {
+    if (!replying && (this.pushedBytes += bytes) < BACKLOG_BYTES) return false;
+    this.onProgress();
+    return true;
+  }
+
+  /** A reply is getting nearer, or the socket has taken more. */
   onProgress(): void {
-    this.quietMs = this.lastInquiryMs = 0;
+    this.quietMs = this.lastInquiryMs = this.pushedBytes = 0;
     this.signs++;
     if (this.witness !== undefined || this.doubtedMs !== undefined) this.dismiss();
   }
@@ -174,7 +184,8 @@ export class Liveness {
   }
 
   private weigh(evidence: Evidence, blocked: boolean, roundTrip: number): void {
-    if (evidence === 'working' || evidence === 'busy' || (evidence === 'untold' && blocked)) {
+    const absent = this.witness?.unreachable === true && this.connection.neighbour() === undefined;
+    if (evidence === 'working' || evidence === 'busy' || (evidence === 'untold' && blocked && !absent)) {
       this.serverWillNotTell = evidence === 'untold' && this.witness?.closed === false;
       this.doubtedMs = undefined;
       if (!blocked) return;
@@ -191,17 +202,20 @@ export class Liveness {
     const doubtedFor = this.quietMs - this.doubtedMs;
     if (doubtedFor <= 0) return;
     const awaited = this.connection.pipeliner.inFlight.toArray().filter(({ patience }) => patience > 0);
-    // A block that has outlasted its time, on a server that answers others, is proof enough.
-    if (evidence === 'untold' && !(awaited[0]?.blocks === true && this.witness?.heard === true)) {
+    // A block may have no deadline. So it is proof enough that nothing reaches its server, or that it has outlasted its
+    // time on a server that answers others.
+    if (evidence === 'untold' && !(awaited[0]?.blocks === true && (absent || this.witness?.heard === true))) {
       const over = awaited.length === 0 ? this.overdue : awaited.every(({ patience }) => this.quietMs > patience);
       if (over) this.connection.onLost(`it was silent for ${this.quietMs} ms`, false);
     } else if (
       !awaited.some(({ irreplaceable }) => irreplaceable) ||
       doubtedFor > Math.max(this.timeout / 2, LEAST_PATIENCE_MS)
     ) {
-      const reason =
-        evidence === 'gone' ? 'the server no longer has it' : 'it was silent while the server had nothing to do for it';
-      this.connection.onLost(reason, true);
+      const silence = absent ? 'the server could not be reached' : 'the server had nothing to do for it';
+      this.connection.onLost(
+        evidence === 'gone' ? 'the server no longer has it' : `it was silent while ${silence}`,
+        true,
+      );
     }
   }
 }

@@ -51,6 +51,7 @@ export class Pipeliner implements FrameSink {
   /** In the order written, which is the order of the replies. An entry leaves only with its reply or the socket. */
   inFlight = new Denque<Expectation>();
   socket: Socket | undefined = undefined;
+  private answered = false;
 
   constructor(private readonly listener: ReplyListener) {}
 
@@ -94,6 +95,13 @@ export class Pipeliner implements FrameSink {
     encoder.reclaim(socket.writableLength === 0);
   }
 
+  /** Decodes bytes, and says whether any were a reply's. A subscriber's replies are too short to be waited for in part. */
+  read(chunk: Buffer, length: number): boolean {
+    this.answered = false;
+    this.decoder.write(chunk, length);
+    return this.answered || (this.decoder.midFrame && this.listener.intercept === undefined);
+  }
+
   /** The replies to these will be discarded. */
   disown(unwanted: ReadonlySet<Expectation>): void {
     this.inFlight = new Denque(this.inFlight.toArray().map((each) => (unwanted.has(each) ? new Question([]) : each)));
@@ -117,6 +125,7 @@ export class Pipeliner implements FrameSink {
   /** Gives the oldest command in flight its reply. */
   answer(frame: Frame, irregular: boolean): void {
     const expectation = this.inFlight.shift();
+    this.answered = true;
     if (expectation instanceof Question) expectation.resolve(frame);
     else if (expectation !== undefined) this.listener.onReply(expectation, frame, irregular);
     else if (frame instanceof ErrorFrame) throw new Error(frame.text);

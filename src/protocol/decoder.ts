@@ -86,6 +86,10 @@ export class Decoder {
 
   constructor(private readonly sink: FrameSink) {}
 
+  get midFrame(): boolean {
+    return this.open !== undefined || this.line !== undefined || this.body !== undefined;
+  }
+
   /** Throws `ProtocolError` at the first bad byte, after which the decoder is of no further use. */
   write(chunk: Buffer, end: number = chunk.length): void {
     let at = 0;

@@ -214,8 +214,11 @@ export class Node implements ConnectionListener {
     this.connection = this.unconfirmed = undefined;
     this.lastError = error;
     this.absentSince = unreachable ? (this.absentSince ?? now()) : undefined;
-    // Where the server will not tell of its connections, one that is blocked shares the fate of the one that can be pinged.
-    if (presumedLost) for (const each of this.connections) if (each.feed !== undefined) each.destroy(error);
+    // Where the server will not tell of its connections, those that have nothing to lose share the pinged one's fate.
+    if (presumedLost)
+      for (const each of this.connections)
+        if (each.feed !== undefined && !each.pipeliner.inFlight.toArray().some(({ irreplaceable }) => irreplaceable))
+          each.destroy(error);
     if (this.staysConnected && !this.closed) this.connect();
     this.owner.onClose?.(this, error, wasReady);
   }

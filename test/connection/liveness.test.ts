@@ -47,7 +47,7 @@ describe.each(USERS)('for a user who %s', (_, login) => {
 it('notices an endless block whose connection alone is lost, and leaves a sound one blocked', async () => {
   const blocks = [];
   for (const [, login] of USERS) {
-    for (const fate of ['forgotten', 'closed by the server', 'sound']) {
+    for (const fate of ['forgotten', 'closed by the server', 'out of reach', 'sound']) {
       const { proxy, patient } = await throughProxy(login, { timeout: 2000, clientName: `block-${blocks.length}` });
       const key = `jobs:${blocks.length}`;
       blocks.push({ fate, proxy, key, pop: patient.blpop(key, 0).catch((error) => error) });
@@ -58,6 +58,10 @@ it('notices an endless block whose connection alone is lost, and leaves a sound 
   const clients = (await server.node.call<string>('CLIENT', 'LIST')).split('\n');
   for (const [at, { fate, proxy }] of blocks.entries()) {
     if (fate !== 'sound') proxy.links.find(({ sent }) => sent.includes('BLPOP'))!.silence();
+    if (fate === 'out of reach') {
+      proxy.silence();
+      proxy.refuse();
+    }
     const line = clients.find((each) => each.includes(`name=block-${at} `) && each.includes('cmd=blpop'))!;
     if (fate === 'closed by the server') await server.node.call('CLIENT', 'KILL', 'ID', /^id=(\d+)/.exec(line)![1]!);
   }
@@ -107,4 +111,22 @@ it('keeps a connection on which a large value is still trickling in', async () =
   link!.trickle(20_000, 200);
   expect(await patient.set('large', Buffer.alloc(400_000))).toBe('OK');
   expect(redis.stats().disconnects).toBe(0);
+});
+
+it('keeps a blocked pop when the shared connection is given up without evidence', async () => {
+  const { proxy, patient } = await throughProxy(USERS[1][1], { timeout: 600 });
+  const pop = patient.blpop('spared', 0);
+  await untilBlockedOn(server.node, 1);
+  proxy.links[0]!.silence();
+  await expect.poll(() => patient.stats().disconnects).toBe(1);
+  await server.node.call('RPUSH', 'spared', 'job');
+  expect(await pop).toMatchObject({ value: 'job' });
+});
+
+it('notices a subscriber that hears messages but is not heard', async () => {
+  const { proxy, patient } = await throughProxy({ timeout: 600 });
+  const gaps: unknown[] = [];
+  await patient.subscribe('one-way', () => {}, { onGap: (gap) => gaps.push(gap) });
+  proxy.links.find(({ sent }) => sent.includes('one-way'))!.dropsRequests = true;
+  await expect.poll(() => server.node.call('PUBLISH', 'one-way', 'x').then(() => gaps.length)).toBe(1);
 });

@@ -33,6 +33,9 @@ const RARE_SEEDS = [
   [54689, 'the client unblocks a pop on a node that turns out to be the primary after all'],
   [87311, 'the end of a block is reported late'],
   [13449, 'a watch meets two lost connections in a row'],
+  [114499, 'a pop is blocked on a server that is both busy and full'],
+  [118647, 'a pop has just begun on a restarted server when the old shared connection is given up'],
+  [203211, 'messages go on arriving over a link that carries nothing to the server'],
 ];
 
 test.concurrent('and on seeds that meet a rare case', async () => {
