@@ -1,9 +1,9 @@
 // Each client behind one small interface, set up the way that makes it fastest. slotwise keeps its defaults.
-// A target is { host, port, cluster, ca, cache }.
+// A target is { host, port, cluster, ca, cache, keyPrefix }.
 
-async function slotwise({ host, port, ca, cache }) {
-  const { connect } = await import('slotwise');
-  const redis = await connect({ host, port, tls: ca && { ca }, cache });
+async function slotwise({ host, port, ca, cache, keyPrefix }) {
+  const { connect, defineScript } = await import('slotwise');
+  const redis = await connect({ host, port, tls: ca && { ca }, cache, keyPrefix });
   const bytes = redis.withOptions({ strings: 'buffer' });
   return {
     get: (key) => redis.get(key),
@@ -11,6 +11,16 @@ async function slotwise({ host, port, ca, cache }) {
     set: (key, value) => redis.set(key, value),
     mget: (keys) => redis.mget(keys),
     hgetall: (key) => redis.hgetall(key),
+    incr: (key) => redis.incr(key),
+    getUnless: (key, signal) => redis.withOptions({ signal }).get(key),
+    zrange: (key) => redis.zrange(key, 0, -1, { withScores: true }),
+    xrange: (key) => redis.xrange(key, '-', '+'),
+    lrange: (key) => redis.lrange(key, 0, -1),
+    script(source) {
+      const script = defineScript(source);
+      return (key, argument) => redis.run(script, [key], [argument]);
+    },
+    bullmq: async () => (await import('slotwise/bullmq')).bullmqConnection(redis),
     pipeline(keys) {
       const batch = redis.pipeline();
       for (const key of keys) batch.get(key);
@@ -32,9 +42,9 @@ async function slotwise({ host, port, ca, cache }) {
   };
 }
 
-async function ioredis({ host, port, cluster, ca }, module, tuning) {
+async function ioredis({ host, port, cluster, ca, keyPrefix }, module, tuning) {
   const { Redis, Cluster } = await import(module);
-  const options = { ...tuning, lazyConnect: true };
+  const options = { ...tuning, keyPrefix, lazyConnect: true };
   const redis = cluster
     ? new Cluster([{ host, port }], options)
     : new Redis({ host, port, tls: ca && { ca }, ...options });
@@ -46,6 +56,16 @@ async function ioredis({ host, port, cluster, ca }, module, tuning) {
     // It refuses an MGET across slots, so its users send one GET for each key.
     mget: (keys) => (cluster ? Promise.all(keys.map((key) => redis.get(key))) : redis.mget(keys)),
     hgetall: (key) => redis.hgetall(key),
+    incr: (key) => redis.incr(key),
+    getUnless: (key, signal) => signal.throwIfAborted() ?? redis.get(key),
+    zrange: (key) => redis.zrange(key, 0, -1, 'WITHSCORES'),
+    xrange: (key) => redis.xrange(key, '-', '+'),
+    lrange: (key) => redis.lrange(key, 0, -1),
+    script(lua) {
+      redis.defineCommand('measured', { lua, numberOfKeys: 1 });
+      return (key, argument) => redis.measured(key, argument);
+    },
+    bullmq: () => redis.duplicate({ maxRetriesPerRequest: null }),
     async pipeline(keys) {
       const batch = redis.pipeline();
       for (const key of keys) batch.get(key);
@@ -67,12 +87,13 @@ async function ioredis({ host, port, cluster, ca }, module, tuning) {
   };
 }
 
-async function nodeRedis({ host, port, cluster, ca, cache }) {
+async function nodeRedis({ host, port, cluster, ca, cache, keyPrefix }) {
   const { createClient, createCluster, RESP_TYPES } = await import('redis');
   const socket = { host, port, ...(ca && { tls: true, ca }) };
   // Its default deadline costs a timer for each command, so it is turned off.
   const options = {
     RESP: 3,
+    keyPrefix,
     commandOptions: { timeout: undefined },
     ...(cache && { clientSideCache: { maxEntries: 10_000 } }),
   };
@@ -87,6 +108,16 @@ async function nodeRedis({ host, port, cluster, ca, cache }) {
     set: (key, value) => redis.set(key, value),
     mget: (keys) => redis.mGet(keys),
     hgetall: (key) => redis.hGetAll(key),
+    incr: (key) => redis.incr(key),
+    getUnless: (key, signal) => redis.withAbortSignal(signal).get(key),
+    zrange: (key) => redis.zRangeWithScores(key, 0, -1),
+    xrange: (key) => redis.xRange(key, '-', '+'),
+    lrange: (key) => redis.lRange(key, 0, -1),
+    async script(source) {
+      const sha = await redis.scriptLoad(source);
+      return (key, argument) => redis.evalSha(sha, { keys: [key], arguments: [argument] });
+    },
+    bullmq: async () => (await import('bullmq')).createNodeRedisClient(redis),
     pipeline(keys) {
       const batch = redis.multi();
       for (const key of keys) batch.get(key);
@@ -108,8 +139,9 @@ async function nodeRedis({ host, port, cluster, ca, cache }) {
   };
 }
 
-async function glide({ host, port, cluster, ca }) {
-  const { Batch, Decoder, GlideClient, GlideClusterClient, Logger, TimeUnit } = await import('@valkey/valkey-glide');
+async function glide({ host, port, cluster, ca, keyPrefix }) {
+  const { Batch, Decoder, GlideClient, GlideClusterClient, InfBoundary, Logger, Script, TimeUnit } =
+    await import('@valkey/valkey-glide');
   Logger.init('off');
   const options = {
     addresses: [{ host, port }],
@@ -119,11 +151,20 @@ async function glide({ host, port, cluster, ca }) {
   };
   const redis = await (cluster ? GlideClusterClient : GlideClient).createClient(options);
   return {
-    get: (key) => redis.get(key),
+    get: keyPrefix ? (key) => redis.get(keyPrefix + key) : (key) => redis.get(key),
     getBuffer: (key) => redis.get(key, { decoder: Decoder.Bytes }),
     set: (key, value) => redis.set(key, value),
     mget: (keys) => redis.mget(keys),
     hgetall: (key) => redis.hgetall(key),
+    incr: (key) => redis.incr(key),
+    getUnless: (key, signal) => signal.throwIfAborted() ?? redis.get(key),
+    zrange: (key) => redis.zrangeWithScores(key, { start: 0, end: -1 }),
+    xrange: (key) => redis.xrange(key, InfBoundary.NegativeInfinity, InfBoundary.PositiveInfinity),
+    lrange: (key) => redis.lrange(key, 0, -1),
+    script(source) {
+      const script = new Script(source);
+      return (key, argument) => redis.invokeScript(script, { keys: [key], args: [argument] });
+    },
     pipeline(keys) {
       const batch = new Batch(false);
       for (const key of keys) batch.get(key);

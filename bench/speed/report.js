@@ -1,111 +1,90 @@
-// Turns the rounds into Markdown tables and a chart. `results` maps a workload's id to each client's rounds.
-import { COSTS, SCALING, SWITCH, THROUGHPUT } from './workloads.js';
-
-export function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
+// Turns the rounds into Markdown tables and a chart. `results` maps a row's id to its rounds.
+import { leadsOf } from './rounds.js';
+import { APPLICATIONS, COSTS, FIELD, PRODUCTION, ROWS, SCALING, SMALL, SWITCH } from './rows.js';
+import { typical } from './statistics.js';
 
 const figure = (value) =>
   Number.isFinite(value) ? Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 3 }) : '–';
-const of = (rounds, field = 'value') => median(rounds.map((round) => round[field] ?? NaN));
 const titleOf = ({ title, callers }) => (callers ? `${title} (${callers})` : title);
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
-function withSpread(rounds) {
-  if (rounds === undefined) return '–';
-  const values = rounds.map(({ value }) => value);
-  return `${figure(of(rounds))} ±${Math.round((50 * (Math.max(...values) - Math.min(...values))) / of(rounds))}%`;
+export function interval({ ratio, low, high, steady }) {
+  const [at, from, to] = [ratio, low, high].map((value) => value.toFixed(ratio < 10 ? 2 : 1));
+  return `**${at}** (${from}–${to})${steady ? '' : ' unsteady'}`;
 }
 
-/** slotwise beside the peer that `pick` (Math.max or Math.min) calls best. */
-function compare(workloads, results, pick) {
-  return workloads.flatMap((workload) => {
-    const { slotwise, ceiling, ...peers } = results[workload.id] ?? {};
-    if (slotwise === undefined || Object.keys(peers).length === 0) return [];
-    const best = pick(...Object.values(peers).map((rounds) => of(rounds)));
-    const peer = Object.keys(peers).find((name) => of(peers[name]) === best);
-    return [{ workload, slotwise, peer, peerRounds: peers[peer], ceiling, ratio: of(slotwise) / best }];
-  });
-}
-
-export function markdown(results, clients) {
-  const speeds = compare(THROUGHPUT, results, Math.max);
-  const costs = compare(COSTS, results, Math.min);
-  const each = ({ id }) => clients.map((name) => withSpread(results[id][name]));
-  const pair = ({ slotwise, peerRounds }, field) => `${figure(of(slotwise, field))} / ${figure(of(peerRounds, field))}`;
-  const series = SCALING.filter(({ id }) => results[id]?.slotwise);
-  const perUnit = ({ id, units }) => of(results[id].slotwise, 'cpu') / units;
-  const sections = {
-    'Operations a second': [
-      ['Workload (callers)', ...clients, 'redis-benchmark', 'Ratio'],
-      speeds.map(({ workload, ceiling, ratio }) => [
-        titleOf(workload),
-        ...each(workload),
-        ceiling ? figure(of(ceiling)) : '–',
-        `**${ratio.toFixed(2)}**`,
-      ]),
-    ],
-    'At full load, slotwise / the fastest peer': [
-      ['Workload (callers)', 'Peer', 'Client CPU, µs an operation', 'p50, ms', 'p99, ms', 'Peak memory, MiB'],
-      speeds.map((row) => [
-        titleOf(row.workload),
-        row.peer,
-        ...['cpu', 'p50', 'p99', 'peakMiB'].map((field) => pair(row, field)),
-      ]),
-    ],
-    'Code written for ioredis, operations a second': [
-      ['Workload (callers)', 'ioredis', 'slotwise/ioredis', 'Ratio', 'Client CPU, µs an operation'],
-      SWITCH.flatMap((workload) => {
-        const { ioredis, 'stand-in': standIn } = results[workload.id] ?? {};
-        if (!ioredis || !standIn) return [];
-        const ratio = `**${(of(standIn) / of(ioredis)).toFixed(2)}**`;
-        const cpu = `${figure(of(ioredis, 'cpu'))} / ${figure(of(standIn, 'cpu'))}`;
-        return [[titleOf(workload), withSpread(ioredis), withSpread(standIn), ratio, cpu]];
-      }),
-    ],
-    'Where lower is better': [
-      ['Measure', ...clients, 'Ratio'],
-      costs.map(({ workload, ratio }) => [
-        `${workload.title}, ${workload.unit}`,
-        ...each(workload),
-        `**${ratio.toFixed(2)}**`,
-      ]),
-    ],
-    'At ten times the size': [
-      ['What grows', 'Sizes', 'Client CPU a key, command or MB, µs', 'Ratio (1 is linear)'],
-      series.flatMap((low, at) => {
-        const high = series[at + 1];
-        if (high?.series !== low.series) return [];
-        const sizes = `${figure(low.size)} → ${figure(high.size)}`;
-        return [
-          [
-            low.series,
-            sizes,
-            `${figure(perUnit(low))} → ${figure(perUnit(high))}`,
-            (perUnit(high) / perUnit(low)).toFixed(2),
-          ],
-        ];
-      }),
-    ],
+export function markdown(results) {
+  const section = (title, rows, head, cells) => {
+    const lines = rows
+      .filter(({ id }) => id in results)
+      .map((row) => {
+        const rounds = results[row.id];
+        const of = (names, field) => names.map((name) => figure(typical(rounds, name, field)));
+        return [titleOf(row), ...cells(of, leadsOf(row, rounds), row)];
+      });
+    return lines.length === 0 ? [] : [`### ${title}\n\n${table(head, lines)}`];
   };
-  return Object.entries(sections)
-    .filter(([, [, rows]]) => rows.length > 0)
-    .map(([title, [head, rows]]) => `### ${title}\n\n${table(head, rows)}`)
+  const speeds = (title, rows, names = FIELD) =>
+    section(title, rows, ['Operations a second (callers)', ...names, 'Lead', 'Lead by CPU'], (of, { rate, cpu }) => [
+      ...of(names, 'rate'),
+      interval(rate),
+      interval(cpu),
+    ]);
+  return [
+    speeds('The work of applications', APPLICATIONS),
+    speeds('Small commands', SMALL),
+    speeds('Across a network, and with tracing', PRODUCTION),
+    speeds('Code written for ioredis', SWITCH, ['stand-in', 'ioredis']),
+    section(
+      'At full load, slotwise / the fastest peer',
+      [...APPLICATIONS, ...SMALL, ...PRODUCTION],
+      ['Workload (callers)', 'Peer', 'Client CPU, µs', 'Bytes sent', 'p50, ms', 'p99, ms', 'Peak memory, MiB'],
+      (of, { rate: { rival } }) => [
+        rival,
+        ...['cpu', 'sent', 'p50', 'p99', 'peakMiB'].map((field) => of(['slotwise', rival], field).join(' / ')),
+      ],
+    ),
+    section('Where lower is better', COSTS, ['Measure', ...FIELD, 'Lead'], (of, leads, { fields: [field] }) => [
+      ...of(FIELD, field),
+      interval(leads[field]),
+    ]),
+    section(
+      'At ten times the size',
+      SCALING,
+      ['What grows (callers)', 'Sizes', 'Client CPU a command, MB or key, µs', 'Growth (1 is linear)'],
+      (of, { cpu }, { entrants }) => {
+        const sizes = entrants.map(({ name }) => name);
+        return [sizes.join(' → '), of(sizes, 'cpu').join(' → '), interval(cpu)];
+      },
+    ),
+  ]
+    .flat()
     .join('\n\n');
 }
 
+/** The README's table. */
+export function headline(results) {
+  const line = (id) => {
+    const row = ROWS.find((each) => each.id === id);
+    const { rate } = leadsOf(row, results[id]);
+    const title = SWITCH.includes(row) ? `On \`slotwise/ioredis\`: ${titleOf(row).toLowerCase()}` : titleOf(row);
+    return [title, interval(rate), rate.rival];
+  };
+  const ids = ['web', 'bullmq', 'get-1', 'get-50', 'get-500', 'cluster-get', 'switch-web', 'switch-50'];
+  return table(['Workload (concurrent callers)', 'Times as fast (95% interval)', 'As'], ids.map(line));
+}
+
 export function chart(results) {
-  const rows = compare(THROUGHPUT, results, Math.max);
+  const rows = [...APPLICATIONS, ...SMALL].map((row) => ({ row, ...leadsOf(row, results[row.id]).rate }));
   const [left, span, top, step] = [285, 430, 56, 26];
-  const x = (ratio) => (left + (span * ratio) / Math.max(...rows.map((row) => row.ratio))).toFixed(1);
+  const x = (ratio) => (left + (span * ratio) / Math.max(...rows.map((each) => each.ratio))).toFixed(1);
   const height = top + rows.length * step + 12;
-  const bars = rows.map(({ workload, ratio, peer }, at) => {
+  const bars = rows.map(({ row, ratio, rival }, at) => {
     const y = top + at * step;
     return (
-      `<text x="${left - 10}" y="${y + 13}" text-anchor="end">${titleOf(workload)}</text>` +
+      `<text x="${left - 10}" y="${y + 13}" text-anchor="end">${titleOf(row)}</text>` +
       `<rect x="${left}" y="${y}" width="${(x(ratio) - left).toFixed(1)}" height="18" fill="${ratio >= 1 ? '#2b7bba' : '#d9822b'}"/>` +
-      `<text x="${Number(x(Math.max(ratio, 1))) + 8}" y="${y + 13}">${ratio.toFixed(ratio < 2 ? 2 : 1)}× ${peer}</text>`
+      `<text x="${Number(x(Math.max(ratio, 1))) + 8}" y="${y + 13}">${ratio.toFixed(ratio < 2 ? 2 : 1)}× ${rival}</text>`
     );
   });
   return [

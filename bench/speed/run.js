@@ -1,84 +1,110 @@
-// Usage: npm run bench -- [--only get-500,cluster] [--clients slotwise,node-redis] [--rounds 5] [--seconds 1] [--write]
+// Usage: npm run bench -- [--only get-500,cluster] [--clients slotwise,node-redis] [--rounds 5] [--most-rounds 40]
+//                         [--seconds 0.15] [--resume FILE] [--write]
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { availableParallelism, cpus } from 'node:os';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { CLIENTS } from './clients.js';
-import { chart, markdown } from './report.js';
-import { ceiling, deploy, onClientCore, pinned } from './servers.js';
-import { THROUGHPUT, WORKLOADS } from './workloads.js';
+import { chart, headline, interval, markdown } from './report.js';
+import { isSteady, leadsOf, measure } from './rounds.js';
+import { ROWS } from './rows.js';
+import { cores, deploy, onServerCores, pinned } from './servers.js';
 
+const LEAST_ROUNDS = 5;
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const text = (fallback) => ({ type: 'string', default: fallback });
-const { values: flags } = parseArgs({
-  options: {
-    only: text(''),
-    clients: text(Object.keys(CLIENTS).join()),
-    rounds: text('5'),
-    seconds: text('1'),
-    write: { type: 'boolean' },
-  },
-});
-const [rounds, seconds] = [Number(flags.rounds), Number(flags.seconds)];
-const clients = flags.clients.split(',');
-// The stand-in for ioredis runs only the workloads that name it.
-const peers = clients.filter((name) => name !== 'stand-in');
-const picks = (id, part) => id === part || part === '' || id.startsWith(`${part}-`);
-const workloads = WORKLOADS.filter(({ id }) => flags.only.split(',').some((part) => picks(id, part)));
 
 function refuse(message) {
   console.error(message);
   process.exit(2);
 }
-if (workloads.length === 0) refuse(`--only takes some of: ${WORKLOADS.map(({ id }) => id).join(', ')}`);
-if (!clients.every((name) => name in CLIENTS)) refuse(`--clients takes some of: ${Object.keys(CLIENTS).join(', ')}`);
-if (!(rounds >= 1 && seconds > 0)) refuse('--rounds and --seconds take positive numbers.');
-if (flags.write && (flags.only || clients.length < Object.keys(CLIENTS).length)) refuse('--write needs a whole run.');
 
-function measure(clientName, workload, target) {
-  const job = JSON.stringify({ clientName, workloadId: workload.id, target, seconds });
-  const options = { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], timeout: 120_000 };
-  return JSON.parse(execFileSync(...onClientCore(process.execPath, [here('worker.js'), job]), options));
-}
-
-const results = {};
-let server;
-for (const kind of new Set(workloads.map(({ on = 'server' }) => on))) {
-  const { deployment, target } = await deploy(kind);
-  server = `${deployment.flavor === 'redis' ? 'Redis' : 'Valkey'} ${deployment.version}`;
-  for (const workload of workloads.filter(({ on = 'server' }) => on === kind)) {
-    const names = clients.filter((name) => workload.clients?.includes(name) ?? peers.includes(name));
-    const result = (results[workload.id] = {});
-    for (let round = 0; round < rounds; round++) {
-      process.stderr.write(`${workload.id}, round ${round + 1} of ${rounds}\n`);
-      // Each round starts with another client, so that a drift of the machine favours none.
-      for (const name of names.map((_, at) => names[(at + round) % names.length]))
-        (result[name] ??= []).push(measure(name, workload, target));
-      if (!workload.ceiling || !THROUGHPUT.includes(workload) || names.length < 2) continue;
-      const value = ceiling(workload, target, deployment.flavor, result[names[0]][0].value * seconds);
-      if (value !== undefined) (result.ceiling ??= []).push({ value });
-    }
+function readFlags() {
+  const options = {
+    only: text(''),
+    clients: text(Object.keys(CLIENTS).join()),
+    rounds: text(String(LEAST_ROUNDS)),
+    'most-rounds': text('40'),
+    seconds: text('0.15'),
+    resume: text(''),
+    write: { type: 'boolean' },
+  };
+  try {
+    return parseArgs({ options }).values;
+  } catch (error) {
+    return refuse(error.message);
   }
-  await deployment.stop();
 }
 
+const flags = readFlags();
+const effort = { least: Number(flags.rounds), most: Number(flags['most-rounds']), seconds: Number(flags.seconds) };
+const clients = flags.clients.split(',');
+const parts = flags.only.split(',');
+const picks = (id, part) => id === part || part === '' || id.startsWith(`${part}-`);
+const rows = ROWS.filter(
+  ({ id, entrants }) => parts.some((part) => picks(id, part)) && clients.includes(entrants[0].client),
+)
+  .map((row) => ({ ...row, entrants: row.entrants.filter(({ client }) => clients.includes(client)) }))
+  .filter(({ entrants }) => entrants.length > 1);
+
+if (!parts.every((part) => ROWS.some(({ id }) => picks(id, part))))
+  refuse(`--only takes some of: ${ROWS.map(({ id }) => id).join(', ')}`);
+if (!clients.every((name) => Object.hasOwn(CLIENTS, name)))
+  refuse(`--clients takes some of: ${Object.keys(CLIENTS).join(', ')}`);
+if (rows.length === 0) refuse('--clients must name slotwise or the stand-in, and a client to compare it with.');
+if (!Object.values(effort).every((value) => value > 0 && value < Infinity))
+  refuse('--rounds, --most-rounds and --seconds take positive numbers.');
+if (flags.write && (flags.only || new Set(clients).size < Object.keys(CLIENTS).length || effort.least < LEAST_ROUNDS))
+  refuse(`--write needs every row and every client, for ${LEAST_ROUNDS} rounds or more.`);
+
+onServerCores(process.pid);
+const sites = new Map();
+const siteOf = (kind) => sites.get(kind) ?? sites.set(kind, deploy(kind)).get(kind);
 const versions = [...new Set(clients.map((name) => CLIENTS[name].module))]
   .filter((name) => !name.startsWith('slotwise'))
   .map(
     (name) => `${name} ${JSON.parse(readFileSync(here(`../../node_modules/${name}/package.json`), 'utf8')).version}`,
   );
-const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${pinned ? 'pinned' : 'not pinned'}`;
-const report = `Node ${process.versions.node}, ${[server, ...versions].join(', ')}; ${machine}; ${rounds} rounds of ${seconds} s.\n\n${markdown(results, peers)}`;
+const software = [`Node ${process.versions.node}`, (await siteOf('server')).server, ...versions].join(', ');
+const machine = `${cores} cores of ${cpus()[0].model}, ${pinned ? 'pinned' : 'not pinned'}`;
+const setting = `${software}; ${machine}; at least ${effort.least} rounds, in slices of ${effort.seconds} s.`;
+
+const saved = existsSync(flags.resume) ? JSON.parse(readFileSync(flags.resume, 'utf8')) : { setting, results: {} };
+if (saved.setting !== setting) refuse(`${flags.resume} is from another setting: ${saved.setting}`);
+const results = {};
+for (const row of rows) {
+  // Idle servers would take time from the busy one.
+  for (const [kind, site] of sites)
+    if (!row.entrants.some(({ on }) => on === kind) && sites.delete(kind)) await (await site).stop();
+  const kept = saved.results[row.id];
+  const rounds = kept && isSteady(row, kept) ? kept : await measure(row, siteOf, effort);
+  results[row.id] = saved.results[row.id] = rounds;
+  if (flags.resume) writeFileSync(flags.resume, JSON.stringify(saved));
+  const leads = Object.entries(leadsOf(row, rounds)).map(([field, each]) => `${field} ${interval(each)} ${each.rival}`);
+  console.error(`${row.id}, ${rounds.length} rounds: ${leads.join(', ').replaceAll('*', '')}`);
+}
+for (const site of sites.values()) await (await site).stop();
+
+const report = `${setting}\n\n${markdown(results)}`;
 console.log(report);
 
-if (flags.write) {
-  const page = here('../../docs/performance.md');
-  const figures = /(?<=<!-- figures -->\n).*(?=<!-- \/figures -->)/s;
+function rewrite(path, figures) {
+  const between = /(?<=<!-- figures -->\n).*(?=<!-- \/figures -->)/s;
   writeFileSync(
-    page,
-    readFileSync(page, 'utf8').replace(figures, () => `\n${report}\n\n`),
+    path,
+    readFileSync(path, 'utf8').replace(between, () => `\n${figures}\n\n`),
   );
+  execFileSync('npx', ['prettier', '--write', path], { stdio: 'ignore' });
+}
+
+if (flags.write) {
+  const unsteady = rows.filter((row) => !isSteady(row, results[row.id])).map(({ id }) => id);
+  if (unsteady.length > 0)
+    refuse(
+      `Nothing was written, since these rows are not steady: ${unsteady.join(', ')}. Use a quieter machine, or raise --most-rounds.`,
+    );
+  rewrite(here('../../docs/performance.md'), report);
+  rewrite(here('../../README.md'), headline(results));
   writeFileSync(here('../../docs/performance.svg'), chart(results));
-  execFileSync('npx', ['prettier', '--write', page], { stdio: 'ignore' });
 }

@@ -1,13 +1,15 @@
 // The deployments that the workloads run on, and the pinning of processes to cores.
 import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
 import { connect } from 'slotwise';
 import { startCluster, startServer } from 'slotwise/testing';
 import { seed } from './workloads.js';
 
-const cores = availableParallelism();
+export const cores = availableParallelism();
 export const pinned = cores >= 2 && spawnSync('taskset', ['-c', `0,${cores - 1}`, 'true']).status === 0;
 
 /** A command line that runs on the clients' core. */
@@ -32,38 +34,30 @@ function certificates() {
   }
 }
 
-/** `kind` is server, tls, cluster (3 shards) or wide (30). */
+/** The benchmark's own process makes load and relays it, which is not the client's work. */
+export function onServerCores(pid) {
+  if (pinned) execFileSync('taskset', ['-a', '-p', '-c', `1-${cores - 1}`, String(pid)]);
+}
+
+/** `kind` is server, tls, far (1 ms away), cluster (3 shards) or wide (30). */
 export async function deploy(kind) {
   const tls = kind === 'tls' ? certificates() : undefined;
   const shards = { cluster: 3, wide: 30 }[kind];
   const deployment = await (shards ? startCluster({ shards, nodeTimeout: '15s' }) : startServer({ tls }));
-  if (pinned)
-    for (const { pid } of deployment.nodes) execFileSync('taskset', ['-a', '-p', '-c', `1-${cores - 1}`, String(pid)]);
+  for (const { pid } of deployment.nodes) onServerCores(pid);
   const redis = await connect(deployment.options);
   await seed(redis);
   await redis.close();
-  const { host, port } = deployment.nodes[0];
-  return { deployment, target: { host, port, cluster: shards !== undefined, ca: tls?.ca } };
-}
-
-/** What redis-benchmark, a C client that checks nothing, gets with as many commands in flight. */
-export function ceiling({ callers, ceiling: command }, { host, port }, flavor, operations) {
-  // Several connections keep the server busy while replies are read.
-  const connections = Math.min(callers, callers > 100 ? 5 : 2);
-  const args = [
-    '-h',
-    host,
-    '-p',
-    port,
-    '-c',
-    connections,
-    '-P',
-    callers / connections,
-    '-n',
-    Math.ceil(operations),
-    '--csv',
-    ...command,
-  ];
-  const { stdout } = spawnSync(...onClientCore(`${flavor}-benchmark`, args.map(String)), { encoding: 'utf8' });
-  return Number(stdout?.trim().split('\n').at(-1).split('","')[1]) || undefined;
+  const [node] = deployment.nodes;
+  const { host } = node;
+  const workerData = { host, port: node.port, delay: 1 };
+  const relay = kind === 'far' ? new Worker(new URL('distance.js', import.meta.url), { workerData }) : undefined;
+  const [port] = relay ? await once(relay, 'message') : [node.port];
+  return {
+    server: `${deployment.flavor === 'redis' ? 'Redis' : 'Valkey'} ${deployment.version}`,
+    target: { host, port, cluster: shards !== undefined, ca: tls?.ca },
+    bytesReceived: async () =>
+      shards ? NaN : Number(/total_net_input_bytes:(\d+)/.exec(await node.call('INFO', 'stats'))[1]),
+    stop: () => Promise.all([relay?.terminate(), deployment.stop()]),
+  };
 }

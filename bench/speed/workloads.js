@@ -1,5 +1,5 @@
-// What is measured. `operation` makes the function that one caller awaits again and again, `check` judges each
-// reply, and `ceiling` is the same load in redis-benchmark's words.
+// The work and its data. `operation` makes the function that one caller awaits again and again, and `check` judges
+// each reply.
 
 const KEYS = 1024;
 const names = (prefix) => Array.from({ length: KEYS }, (_, i) => flat(`${prefix}:${i}`));
@@ -19,13 +19,22 @@ const blob = Buffer.alloc(1024 * 1024, 'binary\xff\x00', 'latin1');
 const mixKeys = ['text', 'text', 'count', 'record', 'record', 'set', 'scores', 'list', 'list', 'list'].map((kind) =>
   names(`mix:${kind}`),
 );
+const counters = names('counter');
+const ranges = names('range').slice(0, 16);
+const [rankings, streams, lists] = ['ranking', 'stream', 'list'].map((kind) =>
+  ranges.map((key) => flat(`${kind}:${key}`)),
+);
+const members = names('player').slice(0, 1000);
+// Whole numbers, short fractions, and fractions that need all 17 digits.
+const scoreOf = (rank) => 1000 + rank * 10 + [0, 0, 0.5, 1 / 3][rank % 4];
+const event = { kind: 'order.paid', user: 'user:1234', amount: '19.99' };
+export const PREFIX = 'app:';
 const windowOf = (size) =>
   Array.from({ length: KEYS }, (_, from) => Array.from({ length: size }, (_, i) => small[(from + i) % KEYS]));
 const isSmall = (reply, i) => reply === smallValues[i % KEYS];
 const areSmall = (size) => (replies, i) =>
   replies.length === size && replies.every((reply, at) => isSmall(reply, i + at));
 
-export const CHANNEL = 'news';
 export const MESSAGE = smallValues[0];
 
 export async function seed(redis) {
@@ -35,13 +44,18 @@ export async function seed(redis) {
   await Promise.all(hashes.map((key) => redis.hset(key, fields)));
   await Promise.all(mixKeys[3].map((key) => redis.hset(key, { field: MESSAGE })));
   await Promise.all(mixKeys[7].map((key) => redis.rpush(key, ['a', 'b', 'c', 'd', 'e'])));
+  await redis.mset(small.map((key, i) => [PREFIX + key, smallValues[i]]));
+  const ranking = members.slice(0, 100).map((member, rank) => ({ member, score: scoreOf(rank) }));
+  await Promise.all(rankings.map((key) => redis.zadd(key, ranking)));
+  await Promise.all(lists.map((key) => redis.rpush(key, members)));
+  const ids = ranking.map((_, at) => `${1_700_000_000_000 + at}-0`);
+  await Promise.all(streams.flatMap((key) => ids.map((id) => redis.xadd(key, id, event))));
 }
 
-const get = { operation: (client) => (i) => client.get(small[i % KEYS]), check: isSmall, ceiling: ['GET', small[0]] };
-const set = {
+export const get = { operation: (client) => (i) => client.get(small[i % KEYS]), check: isSmall };
+export const set = {
   operation: (client) => (i) => client.set(small[i % KEYS], smallValues[i % KEYS]),
   check: (reply) => reply === 'OK',
-  ceiling: ['SET', small[0], smallValues[0]],
 };
 const isCount = (reply) => Number(reply) >= 0;
 const isMessage = (reply) => reply === MESSAGE;
@@ -57,7 +71,7 @@ const mixChecks = [
   Boolean,
   Boolean,
 ];
-const mix = {
+export const mix = {
   operation: (client) => (i) => client.mix[i % 10](mixKeys[i % 10][Math.floor(i / 10) % KEYS], MESSAGE),
   check: (reply, i) => mixChecks[i % 10](reply),
 };
@@ -69,142 +83,107 @@ function overWindows(size, send) {
   };
 }
 
-export const THROUGHPUT = [
-  { id: 'get-1', title: 'GET', callers: 1, ...get },
-  { id: 'get-50', title: 'GET', callers: 50, ...get },
-  { id: 'get-500', title: 'GET', callers: 500, ...get },
-  { id: 'set-500', title: 'SET', callers: 500, ...set },
-  {
-    id: 'get-16k',
-    title: 'GET 16 KiB',
-    callers: 50,
-    operation: (client) => (i) => client.get(large[i % KEYS]),
-    check: (reply) => reply === largeValue,
-    ceiling: ['GET', large[0]],
-  },
-  {
-    id: 'hgetall',
-    title: 'HGETALL, 20 fields',
-    callers: 50,
-    operation: (client) => (i) => client.hgetall(hashes[i % KEYS]),
-    // GLIDE gives a list of { field, value }.
-    check: (reply) => (reply.field19 ?? reply.find(({ field }) => field === 'field19').value) === fields.field19,
-    ceiling: ['HGETALL', hashes[0]],
-  },
-  { id: 'cluster-get', title: '3-shard GET', on: 'cluster', callers: 500, ...get, ceiling: undefined },
-  { id: 'cluster-set', title: '3-shard SET', on: 'cluster', callers: 500, ...set, ceiling: undefined },
-  {
-    id: 'cluster-mget',
-    title: '3-shard MGET, 100 scattered keys',
-    on: 'cluster',
-    callers: 10,
-    operation: overWindows(100, (client, keys) => client.mget(keys)),
-    check: areSmall(100),
-  },
-  {
-    id: 'pipeline',
-    title: 'Pipeline of 1,000 GETs',
-    callers: 1,
-    operation: overWindows(1000, (client, keys) => client.pipeline(keys)),
-    check: areSmall(1000),
-  },
-  { id: 'pubsub-1', title: 'Pub/sub delivery to 1 client', mode: 'pubsub', subscribers: 1 },
-  { id: 'pubsub-4', title: 'Pub/sub delivery to 4 clients', mode: 'pubsub', subscribers: 4 },
-  {
-    id: 'non-ascii',
-    title: 'Non-ASCII SET and GET',
-    callers: 500,
-    operation: (client) => (i) => (i % 2 ? client.get(foreign[i % KEYS]) : client.set(foreign[i % KEYS], foreignValue)),
-    check: (reply, i) => reply === (i % 2 ? foreignValue : 'OK'),
-  },
-  {
-    id: 'buffers',
-    title: '1 MiB buffers, SET and GET',
-    callers: 4,
-    operation: (client) => (i) => (i % 2 ? client.getBuffer(blobs[i % 8]) : client.set(blobs[i % 8], blob)),
-    check: (reply, i) => (i % 2 ? blob.equals(reply) : reply === 'OK'),
-  },
-  { id: 'tls', title: 'GET over TLS', on: 'tls', callers: 500, ...get, ceiling: undefined },
-  { id: 'mix', title: 'Ten different commands', callers: 500, ...mix },
-  {
-    id: 'cache',
-    title: 'Cached GET',
-    callers: 50,
-    cache: true,
-    clients: ['slotwise', 'node-redis'],
-    ...get,
-    ceiling: undefined,
-  },
-];
+export const signalledGet = {
+  operation: (client) => (i) => client.getUnless(small[i % KEYS], new AbortController().signal),
+  check: isSmall,
+};
 
-// The same code, written for ioredis, with only its import changed.
-export const SWITCH = ['server', 'cluster'].flatMap((on) =>
-  [
-    ['get', 'GET', get],
-    ['mix', 'Ten different commands', mix],
-  ].flatMap(([name, title, { operation, check }]) =>
-    [1, 50].map((callers) => ({
-      id: `switch-${on}-${name}-${callers}`,
-      title: `${title}, ${on === 'server' ? 'one server' : '3 shards'}`,
-      clients: ['ioredis', 'stand-in'],
-      on,
-      callers,
-      operation,
-      check,
-    })),
-  ),
-);
+export const largeGet = {
+  operation: (client) => (i) => client.get(large[i % KEYS]),
+  check: (reply) => reply === largeValue,
+};
 
-// For these, lower is better, and slotwise must be no higher than the best peer.
-export const COSTS = [
-  { id: 'p99-10k', title: 'p99 latency at 10,000 GET/s', mode: 'paced', rate: 10_000, unit: 'ms', ...get },
-  { id: 'p99-50k', title: 'p99 latency at 50,000 GET/s', mode: 'paced', rate: 50_000, unit: 'ms', ...get },
-  { id: 'memory', title: 'Memory added by 100,000 commands in flight', mode: 'burst', unit: 'MiB', ...get },
-  { id: 'import', title: 'Import time', mode: 'import', unit: 'ms' },
-];
+// GLIDE gives a list of { field, value }.
+const isHash = (reply) => (reply.field19 ?? reply.find(({ field }) => field === 'field19').value) === fields.field19;
+export const hgetall = { operation: (client) => (i) => client.hgetall(hashes[i % KEYS]), check: isHash };
 
-function keysOf(size) {
-  return Array.from({ length: size }, (_, i) => small[i % KEYS]);
-}
+export const mget = { operation: overWindows(100, (client, keys) => client.mget(keys)), check: areSmall(100) };
 
-// slotwise alone, at sizes ten times apart. `units` is the work in one operation, so a linear cost per unit is flat.
-const scaled = (id, title, sizes, make) =>
-  sizes.map((size) => ({
-    id: `${id}-${size}`,
-    series: title,
-    size,
-    units: size,
-    callers: 1,
-    clients: ['slotwise'],
-    ...make(size),
-  }));
-const overKeys = (method) => (size) => ({
+export const pipeline = {
+  operation: overWindows(1000, (client, keys) => client.pipeline(keys)),
+  check: areSmall(1000),
+};
+
+export const nonAscii = {
+  operation: (client) => (i) => (i % 2 ? client.get(foreign[i % KEYS]) : client.set(foreign[i % KEYS], foreignValue)),
+  check: (reply, i) => reply === (i % 2 ? foreignValue : 'OK'),
+};
+
+export const buffers = {
+  operation: (client) => (i) => (i % 2 ? client.getBuffer(blobs[i % 8]) : client.set(blobs[i % 8], blob)),
+  check: (reply, i) => (i % 2 ? blob.equals(reply) : reply === 'OK'),
+};
+
+// Each client gives ranges in a shape of its own, so the check looks for the last item's value in any of them.
+const endsWith = (value) => (reply) => {
+  const last = typeof reply === 'object' ? (Array.isArray(reply) ? reply : Object.values(reply)).at(-1) : undefined;
+  return last === undefined ? String(reply) === value || Number(reply) === value : endsWith(value)(last);
+};
+const overRanges = (method, keys, last) => ({
+  operation: (client) => (i) => client[method](keys[i % keys.length]),
+  check: endsWith(last),
+});
+export const zrange = overRanges('zrange', rankings, scoreOf(99));
+export const xrange = overRanges('xrange', streams, event.amount);
+export const lrange = overRanges('lrange', lists, members.at(-1));
+
+const helper = (_, i) =>
+  `local function step${i}(count)\n  if count < 0 then return redis.call('DECRBY', KEYS[1], ${i}) end\n  return count\nend\n`;
+// Like a library's script, it is mostly branches that one call does not take.
+const SCRIPT = `if ARGV[1] == 'repair' then\n${Array.from({ length: 88 }, helper).join('')}end\nreturn redis.call('GET', KEYS[1])`;
+export const script = {
+  async operation(client) {
+    const run = await client.script(flat(SCRIPT));
+    return (i) => run(small[i % KEYS], 'read');
+  },
+  check: isSmall,
+};
+
+/** One operation adds a job, and ends when a worker in the same process has been given it. */
+export const jobs = {
+  async operation(client) {
+    const { Queue, Worker } = await import('bullmq');
+    const options = { connection: await client.bullmq() };
+    const name = `jobs-${process.pid}`;
+    const waiting = new Map();
+    const queue = new Queue(name, { ...options, defaultJobOptions: { removeOnComplete: true } });
+    const worker = new Worker(name, async ({ data }) => waiting.get(data.i)(data), { ...options, concurrency: 20 });
+    await worker.waitUntilReady();
+    return async (i) => {
+      const worked = new Promise((resolve) => waiting.set(i, resolve));
+      await queue.add('mail', { i, ...event });
+      return worked.finally(() => waiting.delete(i));
+    };
+  },
+  check: (data, i) => data.i === i,
+};
+
+/** A session, a rate limit and a profile, one after another. */
+export const page = {
+  operation: (client) => async (i) => ({
+    session: await client.get(small[i % KEYS]),
+    visits: await client.incr(counters[i % KEYS]),
+    profile: await client.hgetall(hashes[i % KEYS]),
+  }),
+  check: ({ session, visits, profile }, i) => isSmall(session, i) && visits > 0 && isHash(profile),
+};
+
+// These come in sizes. `units` is the work in one operation, so a linear cost for each unit is flat.
+
+export const overKeys = (method) => (size) => ({
+  units: size,
   operation(client) {
-    const keys = keysOf(size);
+    const keys = Array.from({ length: size }, (_, i) => small[i % KEYS]);
     return () => client[method](keys);
   },
   check: (replies) => areSmall(size)(replies, 0),
 });
 
-export const SCALING = [
-  ...scaled('scale-keys', 'Keys in one 3-shard MGET', [20_000, 200_000], (size) => ({
-    on: 'cluster',
-    ...overKeys('mget')(size),
-  })),
-  ...scaled('scale-batch', 'Commands in one pipeline', [1000, 10_000, 100_000], overKeys('pipeline')),
-  ...scaled('scale-value', 'MB in one value, written and read', [10, 100], (size) => ({
-    operation(client) {
-      const value = Buffer.alloc(size * 1e6, 'v');
-      return () => client.set('huge', value).then(() => client.getBuffer('huge'));
-    },
-    check: (reply) => reply.length === size * 1e6,
-  })),
-  ...scaled('scale-shards', 'Shards, with 100 callers each', [3, 30], (size) => ({
-    ...get,
-    on: size === 3 ? 'cluster' : 'wide',
-    callers: size * 100,
-    units: 1,
-  })),
-];
-
-export const WORKLOADS = [...THROUGHPUT, ...SWITCH, ...COSTS, ...SCALING];
+export const hugeValue = (megabytes) => ({
+  units: megabytes,
+  operation(client) {
+    const value = Buffer.alloc(megabytes * 1e6, 'v');
+    return () => client.set('huge', value).then(() => client.getBuffer('huge'));
+  },
+  check: (reply) => reply.length === megabytes * 1e6,
+});
