@@ -10,9 +10,12 @@ import { describeFailure, type Stage } from './failures.js';
 import { bare, type ConnectionOptions, type Greeting, handshake } from './handshake.js';
 import type { Witness } from './inquiry.js';
 import { Liveness, type Watched } from './liveness.js';
+import { isPassing } from './passing.js';
 import { type Expectation, Pipeliner, Question, type ReplyListener } from './pipeliner.js';
 import { prepareSocket } from './socket.js';
 import { watchSocket } from './socket-end.js';
+
+const ASK_ID_AGAIN_MS = 100;
 
 /** Whoever made a connection. */
 export interface ConnectionListener {
@@ -260,8 +263,20 @@ export class Connection implements ReplyListener, Watched, Witness {
         keepLoggedIn((...args) => this.ask(...args), this.address, access.credentials!, credentials, report),
       );
     }
+    if (greeting.idWithheld === true) this.askIdLater();
     this.listener.onOpen?.();
     this.flush();
+  }
+
+  /** Without its id, the server cannot be asked about this connection. */
+  private askIdLater(): void {
+    const learn = (id: Frame): void => {
+      if (isPassing(id)) this.askIdLater();
+      if (typeof id !== 'number') return;
+      this.greeting = { ...this.greeting!, clientId: id };
+      this.liveness.clientId = id;
+    };
+    this.later(ASK_ID_AGAIN_MS, () => void this.ask('CLIENT', 'ID').then(learn, () => {}));
   }
 
   private dial(open: () => Socket): Promise<void> {

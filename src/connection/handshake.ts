@@ -3,7 +3,7 @@ import type { Access } from '../config/settings.js';
 import { ConfigError, ConnectionError, ProtocolError } from '../errors.js';
 import { type Argument, ErrorFrame, type Frame } from '../protocol/reply.js';
 import { VERSION } from '../version.js';
-import { requireAnswers } from './passing.js';
+import { isPassing, requireAnswers } from './passing.js';
 
 /** How to open connections to one tier of servers. */
 export interface ConnectionOptions {
@@ -34,6 +34,8 @@ export interface Greeting {
   readonly mode: string | undefined;
   readonly role: 'primary' | 'replica' | undefined;
   readonly clientId: number | undefined;
+  /** The server was too busy to give the id. */
+  readonly idWithheld?: boolean;
   readonly zone: string | undefined;
 }
 
@@ -112,6 +114,7 @@ export async function handshake(
     mode: undefined,
     role: Array.isArray(role) ? roleOf(role[0]) : undefined,
     clientId: typeof id === 'number' ? id : undefined,
+    idWithheld: isPassing(id),
     zone: await finish(),
   };
 }

@@ -45,7 +45,7 @@ export class Liveness {
   listedAt: string | undefined = undefined;
   /** False on a witness. */
   inquires = true;
-  private clientId: number | undefined = undefined;
+  clientId: number | undefined = undefined;
   // These four are in the platform's time.
   private greetedAt = 0;
   /** When the last probe that was answered had been sent. */
@@ -122,8 +122,11 @@ export class Liveness {
     this.quietMs += BEAT_MS;
     const blocked = head.blocks && this.quietMs <= this.longestBlock + INQUIRE_AFTER_MS;
     if (!blocked && this.quietMs <= SUSPECT_AFTER_MS + 2 * this.latency) return;
-    const usual = blocked ? INQUIRE_WHILE_BLOCKED_MS : Math.min(INQUIRE_AFTER_MS, this.timeout / 3);
-    const due = this.quietMs - this.lastInquiryMs >= (this.doubtedMs === undefined ? usual : INQUIRE_AGAIN_MS);
+    const usual = Math.min(INQUIRE_AFTER_MS, this.timeout / 3);
+    // Asking again costs a dial where the witness was turned away.
+    const again = this.witness?.closed === true ? Math.max(usual, INQUIRE_AGAIN_MS) : INQUIRE_AGAIN_MS;
+    const period = this.doubtedMs !== undefined ? again : blocked ? INQUIRE_WHILE_BLOCKED_MS : usual;
+    const due = this.quietMs - this.lastInquiryMs >= period;
     if (
       due &&
       this.inquires &&

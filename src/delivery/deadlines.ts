@@ -1,4 +1,4 @@
-import { AbortError, QueueFullError, TimeoutError } from '../errors.js';
+import { AbortError, ConnectionError, QueueFullError, TimeoutError } from '../errors.js';
 import { ErrorFrame } from '../protocol/reply.js';
 import { type Cancel, every, now, onBeat } from '../runtime/clock.js';
 import { platform } from '../runtime/platform.js';
@@ -176,10 +176,10 @@ function lateError(request: Request, allowed: number): Error {
   const { node, particulars } = request.held;
   const { obstacle, pool } = particulars;
   if (obstacle instanceof QueueFullError) return obstacle;
-  const cause =
-    obstacle instanceof ErrorFrame
-      ? replyError(obstacle, request)
-      : (obstacle ?? node?.trouble ?? (pool && node?.dialError));
+  const trouble = node?.trouble ?? (pool && node?.dialError);
+  // Why the node cannot be reached now says more than how its last connection ended.
+  const latest = obstacle instanceof ConnectionError ? (trouble ?? obstacle) : (obstacle ?? trouble);
+  const cause = latest instanceof ErrorFrame ? replyError(latest, request) : latest;
   const where = node === undefined ? '' : ` on ${node.address}`;
   const slot = request.slot < 0 ? '' : ` (slot ${request.slot})`;
   const state = request.outcome === 'unknown' ? 'It was sent and may have run.' : 'It did not run.';

@@ -36,6 +36,9 @@ const RARE_SEEDS = [
   [114499, 'a pop is blocked on a server that is both busy and full'],
   [118647, 'a pop has just begun on a restarted server when the old shared connection is given up'],
   [203211, 'messages go on arriving over a link that carries nothing to the server'],
+  [210099, 'a connection that a busy server gave no id is lost'],
+  [236525, 'two connections are asked about at a full server'],
+  [244607, 'a pop waits behind a lost connection to a server that has filled up'],
 ];
 
 test.concurrent('and on seeds that meet a rare case', async () => {

@@ -8,6 +8,7 @@ import { type Call, describeCall, type Trouble } from './history.js';
 // What a client may send to find out who is there.
 const INTRODUCTIONS = /^(HELLO|AUTH|PING|CLIENT|CLUSTER|ROLE|INFO|READONLY|READWRITE)$/;
 const ONLY_SLOW = new Set<Trouble['kind']>(['stall', 'busy', 'slow', 'split', 'lag', 'flush-scripts', 'detach']);
+const LIST_STALL_MS = 3000;
 const BACKOFF_REACHED_AFTER_MS = 2000;
 // A backoff at its longest, less its jitter, allows two dials a second. One more may fall on the edge.
 const DIALS_PER_SECOND = 3;
@@ -78,7 +79,19 @@ export const stallElectsNobody: Rule = function* (evidence) {
         (each) => each.client === call.client && each.calledAt < detached.from && !each.beforeDiscovery,
       );
       const unbroken = traffic.connections.filter(isOwn).every(({ brokenAt }) => brokenAt > writtenAt);
-      if (onlySlow && knewPrimary && unbroken)
+      // A primary that was silent from before the claim was heard looks exactly like one that has been replaced.
+      const claim = traffic.exchanges.find(
+        (each) =>
+          isOwn(each.connection) &&
+          each.connection.server === detached.server &&
+          each.ranAt >= detached.from &&
+          /^(HELLO|ROLE)$/.test(each.args[0]!),
+      );
+      const looksReplaced = troubles.some(
+        ({ kind, from, until }) =>
+          kind === 'stall' && from <= (claim?.ranAt ?? -Infinity) && Math.min(until, writtenAt) - from > LIST_STALL_MS,
+      );
+      if (onlySlow && knewPrimary && unbroken && !looksReplaced)
         yield `${describeCall(call)} went to the detached replica ${connection.server}`;
     }
   }
