@@ -23,7 +23,7 @@ export const APPLICATIONS = [
   row('range-x', 'XRANGE of 100', 10, work.xrange),
   row('range-l', 'LRANGE of 1,000', 10, work.lrange),
   row('hgetall', 'HGETALL, 20 fields', 50, work.hgetall),
-  row('signal', 'GET with a new signal each call', 50, work.signalledGet),
+  row('signal', 'GET with a new signal each call', 50, work.signalledGet, { clients: ['slotwise', 'node-redis'] }),
   row('prefix', 'GET with a key prefix', 50, work.get, { options: { keyPrefix: work.PREFIX } }),
   row('large', 'GET 16 KiB', 50, work.largeGet),
   row('buffers', '1 MiB buffers, SET and GET', 4, work.buffers),

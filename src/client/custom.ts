@@ -6,7 +6,7 @@ import type { Argument, Reply } from '../protocol/reply.js';
 import { type CallProcedure, procedureFor } from './dispatch/procedures.js';
 import { inOwnContext } from '../config/context.js';
 
-const scriptOptions = group({ readOnly: flag });
+const scriptOptions = group({ readOnly: flag, ordered: flag });
 const commandDefinition = group({
   name: filledText,
   args: callable(),
@@ -29,6 +29,7 @@ export interface Script<T = Reply> {
   /** The SHA-1 by which the server knows it. */
   readonly sha: string;
   readonly readOnly: boolean;
+  readonly ordered?: boolean;
   /** Only carries the type. */
   readonly [replyType]?: T;
 }
@@ -37,14 +38,16 @@ export interface Script<T = Reply> {
 export interface ScriptOptions {
   /** Runs it as EVAL_RO: the server refuses any write, a lost reply is retried, and a replica may serve it. */
   readOnly?: boolean | undefined;
+  /** With `false` it goes as its hash among any commands, which may overtake it after a SCRIPT FLUSH. Default true. */
+  ordered?: boolean | undefined;
 }
 
 /** Defines a Lua script. It needs no loading, and outlives restarts, failover and SCRIPT FLUSH. */
 export function defineScript<T = Reply>(source: string, options: ScriptOptions = {}): Script<T> {
   if (typeof source !== 'string' || source === '')
     throw new ArgumentError("defineScript needs the script's Lua source.");
-  const { readOnly = false } = scriptOptions(options, '');
-  return Object.freeze({ source, sha: createHash('sha1').update(source).digest('hex'), readOnly });
+  const { readOnly = false, ordered = true } = scriptOptions(options, '');
+  return Object.freeze({ source, sha: createHash('sha1').update(source).digest('hex'), readOnly, ordered });
 }
 
 /** What {@link defineCommand} takes. */

@@ -59,11 +59,11 @@ export function observe(request: Request, source: DiagnosticsSource): void {
     local: undefined,
   };
   const end = (error?: Error): void => {
-    const addresses = new Set(addressesOf(request));
-    message.address = addresses.size === 1 ? [...addresses][0] : undefined;
+    const addresses = addressesOf(request);
+    message.address = addresses.every((each) => each === addresses[0]) ? addresses[0] : undefined;
     message.error ??= error;
     // WAIT asks through requests of its own.
-    message.local = addresses.size === 0 && message.error === undefined && !(request.head as Procedure).endless;
+    message.local = addresses.length === 0 && message.error === undefined && !(request.head as Procedure).endless;
     commandEnd.publish(message);
   };
   if (batchSize !== undefined) messages.set(request, message);

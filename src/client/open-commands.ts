@@ -23,7 +23,10 @@ const scriptProcedures = new WeakMap<Script<unknown>, CallProcedure>();
 function scriptProcedure(script: Script<unknown>): CallProcedure {
   let procedure = scriptProcedures.get(script);
   if (procedure === undefined) {
-    procedure = procedureFor(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), { sha: script.sha });
+    procedure = procedureFor(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), {
+      sha: script.sha,
+      unordered: script.ordered === false,
+    });
     scriptProcedures.set(script, procedure);
   }
   return procedure;

@@ -32,7 +32,8 @@ export class Sender<
     if (!(view instanceof View))
       throw new ArgumentError('A Client is not made with `new`. Use connect() or createClient().');
     // Not enumerable, so that a logger which walks properties finds no options.
-    Object.defineProperties(this, { shared: { value: shared }, view: { value: view } });
+    Object.defineProperty(this, 'shared', { value: shared });
+    Object.defineProperty(this, 'view', { value: view });
   }
 
   /** Starts a batch of commands on any keys. It is not atomic. */

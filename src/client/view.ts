@@ -20,6 +20,8 @@ export class View implements RequestView {
   readonly readFrom: ReadFrom;
   readonly idempotent: boolean;
   readonly mode: number;
+  /** It names the node, or the connection. */
+  readonly bound: boolean;
   /** Nothing here changes a command's keys or its node. */
   readonly direct: boolean;
   private readonly prefixText: string;
@@ -38,7 +40,8 @@ export class View implements RequestView {
     this.readFrom = settings.readFrom;
     this.idempotent = settings.idempotent;
     this.mode = (settings.strings === 'buffer' ? AS_BUFFERS : 0) | (settings.integers === 'bigint' ? AS_BIGINTS : 0);
-    this.direct = keyPrefix === undefined && address === undefined && session === undefined;
+    this.bound = address !== undefined || session !== undefined;
+    this.direct = keyPrefix === undefined && !this.bound;
     this.prefixText = keyPrefix?.toString() ?? '';
     this.prefixIsText = keyPrefix?.equals(Buffer.from(this.prefixText)) ?? true;
   }

@@ -37,8 +37,8 @@ export interface ConnectionListener {
 
 /** Whoever writes the application's commands to a connection. */
 export interface Feed {
-  /** It has commands that it could not write. */
-  readonly stalled: boolean;
+  /** The replies of one read have been handed over. */
+  onAnswers(): void;
   /** The connection may be `writable` again. */
   flush(): void;
   onReply(expectation: Expectation, frame: Frame, irregular: boolean): void;
@@ -305,10 +305,10 @@ export class Connection implements ReplyListener, Watched, Witness {
       return this.destroy(toError(error));
     }
     if (this.draining) this.drain();
-    else if (liveness.silent || this.feed?.stalled === true) {
+    else if (liveness.silent) {
       liveness.silent = false;
       this.flush();
-    }
+    } else this.feed?.onAnswers();
   }
 
   private readonly flush = (): void => {

@@ -13,6 +13,8 @@ export interface CommandHead {
   readonly script: boolean;
   /** Set on an EVAL that may go as EVALSHA. */
   readonly sha: string | undefined;
+  /** A script that later commands may overtake, should the server have forgotten it. */
+  readonly unordered?: boolean;
   /** Set where the way to write it depends on the connection. */
   readonly framing: 'script' | 'transaction' | 'watch' | 'blocking' | undefined;
   /** A second run would skip data in silence, so not even an `idempotent` view sends it again. */

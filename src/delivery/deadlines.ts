@@ -1,16 +1,12 @@
-import { AbortError, ConnectionError, QueueFullError, TimeoutError } from '../errors.js';
+import { ConnectionError, QueueFullError, TimeoutError } from '../errors.js';
 import { ErrorFrame } from '../protocol/reply.js';
 import { type Cancel, every, now, onBeat } from '../runtime/clock.js';
 import { platform } from '../runtime/platform.js';
+import { Aborts } from './aborts.js';
 import { replyError } from './reply-errors.js';
 import type { DeadlineList, Request } from './request.js';
 
 const TICK_MS = 10;
-
-interface Watchers {
-  readonly requests: Set<Request>;
-  readonly listener: () => void;
-}
 
 /**
  * Knows every unsettled request of a client, wherever it waits, and fails it at its deadline or signal.
@@ -24,7 +20,7 @@ export class Deadlines {
   // Block times are keyed by their negative, apart from timeouts.
   private readonly lists = new Map<number, DeadlineList>();
   private recent: DeadlineList | undefined = undefined;
-  private readonly signals = new Map<AbortSignal, Watchers>();
+  private readonly aborts = new Aborts();
   private stopTicking: Cancel | undefined = undefined;
   private readonly origin = now();
 
@@ -35,12 +31,12 @@ export class Deadlines {
     this.append(request, list);
     this.count++;
     if (this.stopTicking === undefined) this.start();
-    return signal === undefined || this.follow(request, signal);
+    return signal === undefined || this.aborts.add(request, signal);
   }
 
   remove(request: Request): void {
     this.detach(request);
-    if (request.view.signal !== undefined) this.unfollow(request, request.view.signal);
+    if (request.view.signal !== undefined) this.aborts.remove(request, request.view.signal);
     this.count -= request.particulars.parts.length || 1;
     if (this.count === 0) this.onEmpty?.();
   }
@@ -81,13 +77,16 @@ export class Deadlines {
   private tick(): void {
     const time = this.now();
     let due = false;
+    const polling: Request[] = [];
     for (const [key, list] of this.lists) {
       for (let request = list.last; request?.deadline === 0; request = request.earlier) {
         request.deadline = time + Math.min(Math.ceil(list.duration), 2 ** 40);
+        if (request.pollsSignal) polling.push(request);
       }
       if (list.first !== undefined) due ||= list.first.deadline <= time;
       else if (list !== this.recent) this.lists.delete(key);
     }
+    this.aborts.catchUp(polling.reverse());
     // Sockets are polled between timers and immediates, so a reply that has arrived wins.
     if (due) platform.nextTurn(() => this.expire(time));
     if (this.count === 0) this.stop();
@@ -139,37 +138,6 @@ export class Deadlines {
     else later.earlier = earlier;
     request.list = request.earlier = request.later = undefined;
   }
-
-  // A signal has one listener however many requests share it, and none once they have settled.
-  private follow(request: Request, signal: AbortSignal): boolean {
-    if (signal.aborted) {
-      abort(request, signal);
-      return false;
-    }
-    let watchers = this.signals.get(signal);
-    if (watchers === undefined) {
-      const requests = new Set<Request>();
-      watchers = { requests, listener: () => requests.forEach((each) => abort(each, signal)) };
-      this.signals.set(signal, watchers);
-      signal.addEventListener('abort', watchers.listener);
-    }
-    watchers.requests.add(request);
-    return true;
-  }
-
-  private unfollow(request: Request, signal: AbortSignal): void {
-    const watchers = this.signals.get(signal);
-    if (watchers === undefined || !watchers.requests.delete(request) || watchers.requests.size > 0) return;
-    this.signals.delete(signal);
-    signal.removeEventListener('abort', watchers.listener);
-  }
-}
-
-function abort(whole: Request, signal: AbortSignal): void {
-  whole.interrupt((request) => {
-    const state = request.outcome === 'unknown' ? 'after it was sent, and may have run' : 'before it ran';
-    return new AbortError(`${request.head.name} was aborted ${state}.`, request.details(signal.reason));
-  });
 }
 
 function lateError(request: Request, allowed: number): Error {

@@ -1,3 +1,4 @@
+import type Denque from 'denque';
 import { isPassing } from '../connection/passing.js';
 import { type Expectation, type Pipeliner, Question } from '../connection/pipeliner.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
@@ -5,11 +6,15 @@ import type { BlockSlices } from './block-slices.js';
 import type { Command } from './command.js';
 import { DISCARDED } from './refusals.js';
 import { wasRefused } from './reply-errors.js';
-import type { Request } from './request.js';
+import { Request } from './request.js';
 
 const MAX_REMEMBERED_SCRIPTS = 1000;
 // A script up to this long costs little more to send than its hash does.
 const SHORT_SCRIPT = 512;
+// Beyond this, sending the body costs the server and the network more than a wait for one reply costs the caller.
+const HEAVY_SCRIPT = 4096;
+// More calls than this share the cost of a body well enough.
+const MAX_CONVOY = 64;
 // Newer servers keep only the 500 scripts that were used last, so a body is relied on for fewer than that.
 const MAX_BODIES_RELIED_ON = 400;
 
@@ -20,6 +25,11 @@ export function sharedBytes({ head, args }: Command): number {
 
 function isLongScript(command: Command): boolean {
   return sharedBytes(command) > SHORT_SCRIPT;
+}
+
+/** Only a lane sends a call again after NOSCRIPT without harm. In `watch`, the whole attempt would be repeated. */
+function isUnordered({ head, lane }: Request): boolean {
+  return head.unordered === true && lane !== undefined;
 }
 
 /** A script that does not compile is not kept. Its later calls in a transaction get that reason, and not NOSCRIPT. */
@@ -46,6 +56,9 @@ export class Framing {
   /** For each script that has run over this connection, the last batch that held its body, and in which lane. */
   private readonly scripts = new Map<string, { batch: number; lane: Request['lane'] }>();
   private batch = 0;
+  /** The batch that held the last convoy, and how many calls that has. */
+  private convoyBatch = 0;
+  private convoyCalls = 0;
   /** Why the last ASKING failed, which is the real reason for the MOVED that follows it. */
   private askingRefusal: ErrorFrame | undefined = undefined;
   private readonly asking = new Question(['ASKING'], (frame) => {
@@ -59,8 +72,15 @@ export class Framing {
     this.batch++;
   }
 
-  /** Adds a request to the batch, or gives the refusal that is its answer. `last` says that none waits behind it. */
-  add(request: Request, last: boolean): 'added' | 'later' | ErrorFrame {
+  /** Whether a request may be written although there is a barrier. */
+  passes(request: Request): boolean {
+    const { sha } = request.head;
+    if (sha === undefined || !(this.barrier instanceof Request) || !this.barrier.sentAsHash) return false;
+    return isUnordered(request) ? this.scripts.has(sha) : this.joinsConvoy(sha);
+  }
+
+  /** Adds a request to the batch, or gives the refusal that is its answer. */
+  add(request: Request, behind: Denque<Request>): 'added' | 'later' | ErrorFrame {
     const { framing } = request.head;
     const verdict = this.transactions;
     if (framing === 'transaction' && verdict instanceof ErrorFrame) {
@@ -73,11 +93,11 @@ export class Framing {
     if (framing === 'transaction' && verdict !== 'allowed') return 'later';
     if (request.asking) this.pipeliner.ask(this.asking);
     if (framing === 'transaction') this.addTransaction(request);
-    else if (framing !== 'script' || !this.addAsHash(request, last)) {
+    else if (framing !== 'script' || !this.addAsHash(request, behind)) {
       this.pipeliner.add(request.head.words, (request.blocks && this.slices?.next(request)) || request.args, request);
       request.markSent();
       // Until the server has accepted a script, each call needs the body. One round trip costs less than that.
-      if (!last && isLongScript(request) && !this.scripts.has(request.head.sha!)) this.barrier = request;
+      if (!behind.isEmpty() && isLongScript(request) && !this.scripts.has(request.head.sha!)) this.barrier = request;
     }
     return 'added';
   }
@@ -86,7 +106,7 @@ export class Framing {
   answerOf(request: Request, frame: Frame): Frame | undefined {
     const held = request === this.barrier;
     if (held) this.barrier = undefined;
-    if (request.head.framing === 'script' && !this.knowsScript(request, frame) && held)
+    if (request.head.framing === 'script' && !this.knowsScript(request, frame) && held && this.convoyCalls === 1)
       return void request.comeBack(true);
     if (request.blocks && this.slices?.continues(frame) === true) return void request.comeBack(true);
     const answer = request.head.framing === 'transaction' ? this.answerOfTransaction(request, frame) : frame;
@@ -142,26 +162,47 @@ export class Framing {
   }
 
   /**
-   * A NOSCRIPT reply would let later commands overtake the script. So the hash stands for the body only when the
-   * script travels alone and later commands can wait for its reply, or when a long body is earlier in the same write.
+   * A NOSCRIPT reply would let later commands overtake the script. So the hash stands for the body only when a long
+   * body is earlier in the same write, or in a convoy: calls of one script in one write, which the server finds or
+   * misses together, and for whose replies later commands wait.
    */
-  private addAsHash(request: Request, last: boolean): boolean {
+  private addAsHash(request: Request, behind: Denque<Request>): boolean {
     const { sha } = request.head;
+    const unordered = isUnordered(request);
     // SCRIPT FLUSH comes here too.
     if (sha === undefined) this.scripts.clear();
     if (sha === undefined || !this.scripts.has(sha)) return false;
-    const alone = last && this.pipeliner.inFlight.isEmpty();
     const body = this.scripts.get(sha)!;
     // A body in another lane may be redirected, and so never loaded, while this lane's later commands run.
-    if (!alone && (body.batch !== this.batch || body.lane !== request.lane || !isLongScript(request))) {
+    const loaded = body.batch === this.batch && body.lane === request.lane && isLongScript(request);
+    const inConvoy = !unordered && !loaded && (this.joinsConvoy(sha) || this.leadsConvoy(request, behind));
+    if (!unordered && !loaded && !inConvoy) {
       body.batch = this.batch;
       body.lane = request.lane;
       return false;
     }
     this.addHash(request, request);
     request.markSent(true);
-    if (alone) this.barrier = request;
+    if (!inConvoy) return true;
+    this.convoyCalls = this.barrier === undefined ? 1 : this.convoyCalls + 1;
+    this.convoyBatch = this.batch;
+    this.barrier = request;
     return true;
+  }
+
+  private joinsConvoy(sha: string): boolean {
+    return this.convoyBatch === this.batch && this.barrier instanceof Request && this.barrier.head.sha === sha;
+  }
+
+  /** No other kind of command is about, which a convoy would hold up. */
+  private leadsConvoy(request: Request, behind: Denque<Request>): boolean {
+    const { inFlight } = this.pipeliner;
+    const others = behind.length + inFlight.length;
+    if (others === 0) return true;
+    if (others >= MAX_CONVOY || request.lane === undefined || sharedBytes(request) <= HEAVY_SCRIPT) return false;
+    const isAlike = (each: Expectation): boolean =>
+      !(each instanceof Request) || isUnordered(each) || each.head.sha === request.head.sha;
+    return behind.toArray().every(isAlike) && inFlight.toArray().every(isAlike);
   }
 
   private addHash({ head, args }: Command, expectation: Expectation): void {

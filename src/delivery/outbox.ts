@@ -18,6 +18,8 @@ const MOST_TESTS = 3;
 
 /** Whoever hears what becomes of an outbox's requests, even of those that have settled meanwhile. */
 export interface OutboxOwner {
+  /** It has many requests under way, on whichever connections. */
+  readonly crowded?: boolean;
   onReply(request: Request, frame: Frame, irregular: boolean): void;
   /** Requests that it gives back: recalled, or on a connection that `error` ended. */
   onReturn(requests: Request[], error?: SlotwiseError): void;
@@ -40,7 +42,8 @@ function encodingError(request: Request, cause: unknown): Error {
 export class Outbox implements Feed {
   /** It has carried a write, so WAIT must be asked here too. */
   wrote = false;
-  stalled = false;
+  /** It has commands that wait for a reply. */
+  private stalled = false;
   private unsent = new Denque<Request>();
   readonly framing: Framing;
   private scheduled = false;
@@ -62,13 +65,16 @@ export class Outbox implements Feed {
   send(request: Request): void {
     const queued = this.unsent.push(request);
     const { inFlight } = this.connection.pipeliner;
-    if (queued >= BATCH_COMMANDS || (queued >= EARLY_BATCH_COMMANDS && inFlight.length < FEW_IN_FLIGHT))
-      return this.flush();
-    if (this.scheduled) return;
-    this.scheduled = true;
-    // While the server has work, waiting for the rest of this turn's I/O callbacks makes larger batches.
-    if (inFlight.isEmpty()) platform.nextTick(this.flushScheduled);
-    else platform.nextTurn(this.flushScheduled);
+    // Calls of a script that are written together share its body, or their wait.
+    const early = queued >= EARLY_BATCH_COMMANDS && inFlight.length < FEW_IN_FLIGHT && request.head.sha === undefined;
+    if (early || queued >= BATCH_COMMANDS) this.flush();
+    // While replies are due, waiting for the rest of this turn's I/O callbacks makes larger batches.
+    else if (!this.scheduled) this.schedule(inFlight.isEmpty() && this.owner?.crowded !== true);
+  }
+
+  /** The callers that were just answered get to join what has waited. */
+  onAnswers(): void {
+    if (this.stalled && !this.scheduled) this.schedule(false);
   }
 
   flush(): void {
@@ -86,7 +92,8 @@ export class Outbox implements Feed {
         const request = bytes < BATCH_BYTES ? unsent.shift() : undefined;
         if (request === undefined) break;
         try {
-          if (request.settled || request.lane?.recalling === true) (returned ??= []).push(request);
+          if (request.settled || request.missedAbort || request.lane?.recalling === true)
+            (returned ??= []).push(request);
           else waits = !this.add(request, inFlight === 0);
         } catch (cause) {
           pipeliner.undo(bytes, inFlight);
@@ -102,7 +109,9 @@ export class Outbox implements Feed {
     }
     this.stalled = waits;
     for (const [request, cause] of failed ?? []) request.fail(encodingError(request, cause));
-    if (returned !== undefined) this.owner?.onReturn(returned);
+    if (returned === undefined) return;
+    for (const request of returned) if (request.missedAbort) request.abort();
+    this.owner?.onReturn(returned);
   }
 
   /** Gives back what is not written yet, and should not go to `node` any more. */
@@ -142,7 +151,7 @@ export class Outbox implements Feed {
   /** Returns false when the request has to wait for a reply. */
   private add(request: Request, idle: boolean): boolean {
     const { framing } = this;
-    if (framing.barrier !== undefined) return false;
+    if (framing.barrier !== undefined && !framing.passes(request)) return false;
     // A request that was on a lost connection may have ended it. It keeps to its like, and the second time to itself.
     const { losses } = request;
     if (!idle && (losses !== this.lossesInFlight || losses > 1)) return false;
@@ -152,9 +161,15 @@ export class Outbox implements Feed {
       request.markSent();
       return true;
     }
-    const result = framing.add(request, this.unsent.isEmpty());
+    const result = framing.add(request, this.unsent);
     if (typeof result !== 'string') platform.nextTick(() => this.owner?.onReply(request, result, true));
     return result !== 'later';
+  }
+
+  private schedule(soon: boolean): void {
+    this.scheduled = true;
+    if (soon) platform.nextTick(this.flushScheduled);
+    else platform.nextTurn(this.flushScheduled);
   }
 
   private readonly flushScheduled = (): void => {

@@ -1,5 +1,12 @@
 import type { Expectation } from '../connection/pipeliner.js';
-import { BatchError, type ErrorDetails, type Outcome, ProtocolError, UnsafeIntegerError } from '../errors.js';
+import {
+  AbortError,
+  BatchError,
+  type ErrorDetails,
+  type Outcome,
+  ProtocolError,
+  UnsafeIntegerError,
+} from '../errors.js';
 import { AS_BIGINTS } from '../protocol/decoder.js';
 import { type Argument, ErrorFrame, type Frame, type Reply } from '../protocol/reply.js';
 import { NO_SLOT } from '../topology/key-slot.js';
@@ -34,8 +41,9 @@ const ASKING = 1 << 4;
 const ANY_ROLE = 1 << 5;
 const HANGS_UP = 1 << 6;
 const UNBLOCKING = 1 << 7;
+const POLLS_SIGNAL = 1 << 8;
 // The bits above those count the times that its connection was lost.
-const LOSS_SHIFT = 8;
+const LOSS_SHIFT = 9;
 const LOSS = 1 << LOSS_SHIFT;
 const NONE: never[] = [];
 
@@ -144,6 +152,15 @@ export class Request implements Expectation {
     return (this.flags & HANGS_UP) !== 0;
   }
 
+  get pollsSignal(): boolean {
+    return (this.flags & POLLS_SIGNAL) !== 0;
+  }
+
+  /** Its signal has fired, and nobody was listening. */
+  get missedAbort(): boolean {
+    return this.pollsSignal && this.view.signal!.aborted;
+  }
+
   get asking(): boolean {
     return (this.flags & ASKING) !== 0;
   }
@@ -217,6 +234,15 @@ export class Request implements Expectation {
   /** The end of its connection is its answer. */
   expectHangUp(): void {
     this.flags |= HANGS_UP;
+  }
+
+  /** Nothing but its own write and reply will act for it, so it is enough to look at its signal then. */
+  pollSignal(): void {
+    this.flags |= POLLS_SIGNAL;
+  }
+
+  stopPolling(): void {
+    this.flags &= ~POLLS_SIGNAL;
   }
 
   allowReplicas(): void {
@@ -353,6 +379,7 @@ export class Request implements Expectation {
   /** Settles with the server's answer. `irregular` is the decoder's. */
   complete(frame: Frame, irregular: boolean): void {
     if (this.flags & SETTLED) return;
+    if (this.missedAbort) return this.abort();
     let value: unknown = frame;
     try {
       if (irregular) {
@@ -398,6 +425,20 @@ export class Request implements Expectation {
   interrupt(errorFor: (request: Request) => Error): void {
     for (const part of this.particulars.parts) part.interrupt(errorFor);
     if (!this.settled) this.fail(errorFor(this));
+  }
+
+  abort(): void {
+    this.interrupt((request) => {
+      const state = request.outcome === 'unknown' ? 'after it was sent, and may have run' : 'before it ran';
+      return new AbortError(`${request.head.name} was aborted ${state}.`, request.details(this.view.signal!.reason));
+    });
+  }
+
+  /** Aborts it if its signal has fired, and says whether that is so. */
+  heedSignal(): boolean {
+    if (!this.view.signal!.aborted) return false;
+    this.abort();
+    return true;
   }
 
   private ensureRare(): RareState {

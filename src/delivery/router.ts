@@ -16,6 +16,8 @@ import type { OutboxOwner } from './outbox.js';
 import type { Request } from './request.js';
 import { decide, type Setback, uncoveredError } from './setbacks.js';
 
+const FEW_REQUESTS = 8;
+
 /** Takes each request to a node in call order, the same way for every topology, and again when it comes back. */
 export class Router implements OutboxOwner, Gatekeeper {
   readonly deadlines = new Deadlines();
@@ -34,6 +36,10 @@ export class Router implements OutboxOwner, Gatekeeper {
     readonly directory: Directory,
   ) {
     this.unrouted = new Budget(settings.queue, undefined);
+  }
+
+  get crowded(): boolean {
+    return this.deadlines.count > FEW_REQUESTS;
   }
 
   close(): void {

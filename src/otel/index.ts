@@ -1,7 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { performance } from 'node:perf_hooks';
 import {
-  type Attributes,
   type Context,
   context,
   type Counter,
@@ -17,7 +16,7 @@ import {
 import { flag, group, satisfying } from '../config/checks.js';
 import type { CommandMessage, DiagnosticsChannels } from '../index.js';
 import { VERSION } from '../version.js';
-import { clientAttributes, errorAttributes, serverAttributes } from './attributes.js';
+import { clientAttributes, commandAttributes, errorAttributes, serverAttributes } from './attributes.js';
 
 /** Options of {@link instrument}. */
 export interface InstrumentOptions {
@@ -119,12 +118,7 @@ export function instrument(options: InstrumentOptions = {}): Instrumentation {
     if (message.local) return;
     const { parent, started } = command;
     const ended = performance.now();
-    const attributes: Attributes = {
-      ...clientAttributes(message.source),
-      'db.operation.name': message.command,
-      ...serverAttributes(message.address),
-      ...errorAttributes(message.error),
-    };
+    const attributes = commandAttributes(message);
     instruments().duration.record((ended - started) / 1000, attributes, parent);
     if (requireParentSpan && trace.getSpan(parent) === undefined) return;
     const span = tracer.startSpan(message.command, { kind: SpanKind.CLIENT, attributes, startTime: started }, parent);

@@ -1,4 +1,6 @@
 import { ProtocolError } from '../errors.js';
+import { allocate } from './allocate.js';
+import { decodeDouble } from './double.js';
 import { ErrorFrame, type Frame } from './reply.js';
 import { decodeName, decodeText } from './text.js';
 
@@ -49,6 +51,8 @@ const MAX_PREALLOCATED_ITEMS = 1024;
 class Aggregate {
   readonly items: Frame[];
   filled = 0;
+  /** Where it stands in its parent. */
+  private readonly position: number;
 
   constructor(
     readonly type: number,
@@ -57,13 +61,15 @@ class Aggregate {
     readonly outerMode: number,
     readonly depth: number,
   ) {
+    this.position = parent?.filled ?? 0;
     // oxlint-disable-next-line unicorn/no-new-array -- a length
     this.items = size <= MAX_PREALLOCATED_ITEMS ? new Array<Frame>(size) : [];
   }
 
-  /** The next item is a map's key, or a push's kind or channel. */
+  /** The next item is a map's key, a push's kind or channel, or likely a field of a stream's entry. */
   get awaitsName(): boolean {
-    return this.type === MAP ? (this.filled & 1) === 0 : this.type === PUSH && this.filled < this.size - 1;
+    if (this.type === PUSH) return this.filled < this.size - 1;
+    return (this.filled & 1) === 0 && (this.type === MAP || (this.position === 1 && this.depth > 2));
   }
 }
 
@@ -169,6 +175,8 @@ export class Decoder {
   private readLine(type: number, chunk: Buffer, start: number, stop: number): Frame {
     if (type === SIMPLE && stop - start === 2 && chunk[start] === 79 && chunk[start + 1] === 75) return 'OK';
     if (type === NULL && stop === start) return null;
+    const double = type === DOUBLE && !(this.mode & DOUBLES_AS_TEXT) ? decodeDouble(chunk, start, stop) : undefined;
+    if (double !== undefined) return double;
     const text = decodeText(chunk, start, stop);
     if (text === undefined) throw new ProtocolError('A line is over the limit of 512 MiB.');
     if (type === SIMPLE) return text;
@@ -178,13 +186,7 @@ export class Decoder {
     if (type === INTEGER && /^[+-]?\d{1,20}$/.test(text)) return this.integer(BigInt(text));
     // A script can put any text here, and converting takes more than linear time. The rest stays text, as under RESP2.
     if (type === BIG_NUMBER) return /^[+-]?\d{1,10000}$/.test(text) ? BigInt(text) : text;
-    if (type === DOUBLE) {
-      if (this.mode & DOUBLES_AS_TEXT) return text;
-      if (/^[+-]?\d+(\.\d*)?(e[+-]?\d+)?$/i.test(text)) return Number(text);
-      if (/^[+-]?inf$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
-      // Before 7.2 the server passes on its C library's spelling of NaN.
-      if (/^-?nan(\(\w*\))?$/i.test(text)) return NaN;
-    }
+    if (type === DOUBLE && this.mode & DOUBLES_AS_TEXT) return text;
     throw badFrame(chunk, start - 1);
   }
 
@@ -269,14 +271,6 @@ export class Decoder {
       this.emit(this.bulkValue(this.bodyType, body, 0, body.length - 2, true));
     }
     return at + copied;
-  }
-}
-
-function allocate(size: number): Buffer {
-  try {
-    return Buffer.allocUnsafe(size);
-  } catch (cause) {
-    throw new ProtocolError(`There is no memory for a string of ${size} bytes.`, { cause });
   }
 }
 

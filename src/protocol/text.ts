@@ -5,9 +5,16 @@ const MAX_NAME_BYTES = 32;
 const NAME_SLOTS = 1024;
 const recentNames: string[] = Array.from({ length: NAME_SLOTS }, () => '');
 
+// What `toString` calls, at twice the cost, once it has checked its arguments.
+const { utf8Slice = sliceByToString } = Buffer.prototype as { utf8Slice?: typeof sliceByToString };
+
+function sliceByToString(this: Buffer, start: number, stop: number): string {
+  return this.toString('utf8', start, stop);
+}
+
 /** UTF-8 bytes as a string of their own, or undefined when they are too many for one. */
 export function decodeText(bytes: Buffer, start: number, stop: number): string | undefined {
-  return stop - start > MAX_STRING_LENGTH ? undefined : bytes.toString(undefined, start, stop);
+  return stop - start > MAX_STRING_LENGTH ? undefined : utf8Slice.call(bytes, start, stop);
 }
 
 /**
@@ -24,9 +31,9 @@ export function decodeName(bytes: Buffer, start: number, stop: number): string |
     highBits |= bytes[at]!;
   }
   // Only ASCII compares byte for character.
-  if (highBits > 127) return bytes.toString(undefined, start, stop);
+  if (highBits > 127) return utf8Slice.call(bytes, start, stop);
   const recent = recentNames[hash]!;
   let same = recent.length === length;
   for (let i = 0; same && i < length; i++) same = recent.charCodeAt(i) === bytes[start + i];
-  return same ? recent : (recentNames[hash] = bytes.toString(undefined, start, stop));
+  return same ? recent : (recentNames[hash] = utf8Slice.call(bytes, start, stop));
 }

@@ -1,6 +1,9 @@
 import { ArgumentError, defineScript, type Key, type Script } from '../../index.js';
 import { toArgument } from './translate.js';
 
+// A worker takes these steps when it sees fit, and awaits each, so no caller can rely on their place among other commands.
+const WORKER_STEPS = /^moveTo(Active|Finished)\b/;
+
 /** A script as BullMQ registers it. */
 export interface ScriptDefinition {
   numberOfKeys: number;
@@ -14,7 +17,10 @@ export class Scripts {
   define(name: string, { lua, numberOfKeys }: ScriptDefinition): void {
     // Every queue and worker registers all of them again.
     if (this.#byName.get(name)?.script.source === lua) return;
-    this.#byName.set(name, { script: defineScript(lua), keyCount: numberOfKeys });
+    this.#byName.set(name, {
+      script: defineScript(lua, { ordered: !WORKER_STEPS.test(name) }),
+      keyCount: numberOfKeys,
+    });
   }
 
   /** The arguments of `run`. */

@@ -6,7 +6,7 @@ import type { Router } from '../../delivery/router.js';
 import { toError } from '../../errors.js';
 import type { Argument, Frame } from '../../protocol/reply.js';
 import { slotOf } from '../../topology/key-slot.js';
-import { argumentError, measure } from '../arguments.js';
+import { argumentError, measure, withPrefix } from '../arguments.js';
 import type { Cache } from '../cache/cache.js';
 import { commandsAreObserved, type DiagnosticsSource, observe } from '../diagnostics.js';
 import type { View } from '../view.js';
@@ -19,6 +19,12 @@ import { AS_BIGINTS } from '../../protocol/decoder.js';
 // One executor for all promises: a closure for each would cost a twentieth of a small command's time.
 let keptResolve: ((value: unknown) => void) | undefined;
 const keepResolve = (resolve: (value: unknown) => void): void => void (keptResolve = resolve);
+
+/** It has one key, and goes to that key's node on the shared connection. */
+function isPlain({ head, view, args }: Request): boolean {
+  const { ordinary, spec } = head as CallProcedure;
+  return ordinary && spec.soleKey >= 0 && spec.soleKey < args.length && !(view as View).bound;
+}
 
 /** Turns calls into requests: checks them, and takes each through the steps of its procedure. */
 export class Dispatcher implements Services {
@@ -69,6 +75,7 @@ export class Dispatcher implements Services {
       if (error !== undefined) return request.fail(error);
     }
     request.weigh(bytes - sharedBytes(request));
+    if (request.view.signal !== undefined && this.cache === undefined && isPlain(request)) request.pollSignal();
     this.entrance.admit(request);
   }
 
@@ -82,11 +89,11 @@ export class Dispatcher implements Services {
     const procedure = request.head as CallProcedure;
     const view = request.view as View;
     const { router, entrance, lookups, cache, cursors } = this;
-    const { soleKey } = procedure.spec;
     try {
-      // What the steps come to for a plain command with one key.
-      if (procedure.ordinary && view.direct && soleKey >= 0 && soleKey < request.args.length) {
-        if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[soleKey]!));
+      // What the steps come to for most commands.
+      if (isPlain(request)) {
+        if (!view.direct) request.restate(procedure, withPrefix(procedure, request.args, view));
+        if (router.directory.topology.kind === 'cluster') request.aimAt(slotOf(request.args[procedure.spec.soleKey]!));
         return dispatchKeyed(request, procedure, view, this);
       }
       const call: Call = { request, procedure, view, keys: [], router, entrance, lookups, cache, cursors };

@@ -14,6 +14,7 @@ export class Procedure<Call = never> implements CommandHead {
   readonly once: boolean;
   readonly mode: number;
   readonly sha: string | undefined;
+  readonly unordered: boolean;
   readonly framing: CommandHead['framing'];
   readonly reblock: CommandHead['reblock'];
   /** One node, the shared connection, and nothing to refuse. */
@@ -26,7 +27,7 @@ export class Procedure<Call = never> implements CommandHead {
   constructor(
     readonly spec: CommandSpec,
     readonly steps: readonly Step<Call>[] = [],
-    traits: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing' | 'ordinary' | 'endless' | 'urgent'>> = {},
+    traits: Partial<Pick<Procedure, 'mode' | 'sha' | 'unordered' | 'framing' | 'ordinary' | 'endless' | 'urgent'>> = {},
   ) {
     const { name } = spec;
     this.name = name;
@@ -37,6 +38,7 @@ export class Procedure<Call = never> implements CommandHead {
     // A serialized value is never text.
     this.mode = traits.mode ?? (name === 'DUMP' || name === 'FUNCTION DUMP' ? AS_BUFFERS : 0);
     this.sha = traits.sha;
+    this.unordered = traits.unordered ?? false;
     this.framing =
       traits.framing ?? (traits.sha !== undefined || name === 'SCRIPT FLUSH' ? 'script' : spec.blockTime && 'blocking');
     this.reblock = spec.reblock;

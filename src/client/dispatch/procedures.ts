@@ -40,7 +40,7 @@ const TARGET_STEPS: Record<Target, Step<Call>[]> = {
 
 export function procedureFor(
   spec: CommandSpec,
-  traits?: Partial<Pick<Procedure, 'mode' | 'sha' | 'framing'>>,
+  traits?: Partial<Pick<Procedure, 'mode' | 'sha' | 'unordered' | 'framing'>>,
 ): CallProcedure {
   const own = OWN_STEPS[spec.name] ?? OWN_STEPS[spec.words[0]!] ?? (spec.target && TARGET_STEPS[spec.target]);
   const steps = [

@@ -19,7 +19,7 @@ export const scoreWriters = { withScores: flag('WITHSCORES') };
 export const withScoresOption = optionTable<WithScoresOptions>(scoreWriters);
 
 export function scoredMembers(reply: Reply): ScoredMember<Reply>[] {
-  return read.pairs(reply).map(([member, score]) => ({ member, score: read.number(score) }));
+  return read.pairs(reply).map((pair) => ({ member: pair[0], score: read.number(pair[1]) }));
 }
 
 /** The reader for a list of members, which has scores if the options asked for them. */
