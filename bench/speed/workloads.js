@@ -139,24 +139,28 @@ export const script = {
   check: isSmall,
 };
 
-/** One operation adds a job, and ends when a worker in the same process has been given it. */
-export const jobs = {
+/** Each caller adds its next job once the last is stored, but waits for the worker when it is `lead` jobs ahead. */
+export const jobs = (lead) => ({
   async operation(client) {
     const { Queue, Worker } = await import('bullmq');
     const options = { connection: await client.bullmq() };
     const name = `jobs-${process.pid}`;
+    const worked = new Map();
     const waiting = new Map();
     const queue = new Queue(name, { ...options, defaultJobOptions: { removeOnComplete: true } });
     const worker = new Worker(name, async ({ data }) => waiting.get(data.i)(data), { ...options, concurrency: 20 });
     await worker.waitUntilReady();
     return async (i) => {
-      const worked = new Promise((resolve) => waiting.set(i, resolve));
+      worked.set(i, new Promise((resolve) => waiting.set(i, resolve)));
       await queue.add('mail', { i, ...event });
-      return worked.finally(() => waiting.delete(i));
+      if (i < lead) return event;
+      const data = await worked.get(i - lead);
+      for (const each of [worked, waiting]) each.delete(i - lead);
+      return data;
     };
   },
-  check: (data, i) => data.i === i,
-};
+  check: (data, i) => i < lead || data.i === i - lead,
+});
 
 /** A session, a rate limit and a profile, one after another. */
 export const page = {

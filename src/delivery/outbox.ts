@@ -1,6 +1,6 @@
 import Denque from 'denque';
 import type { Connection, Feed } from '../connection/connection.js';
-import { type Expectation, Question } from '../connection/pipeliner.js';
+import type { Expectation } from '../connection/pipeliner.js';
 import { ArgumentError, ConnectionError, type SlotwiseError, toError } from '../errors.js';
 import type { Frame } from '../protocol/reply.js';
 import { platform } from '../runtime/platform.js';
@@ -10,16 +10,18 @@ import { Request } from './request.js';
 
 // Writing before the tick ends lets the server work on one batch while the next is being made.
 const BATCH_COMMANDS = 128;
-// A server with little to do gets a smaller batch sooner. Otherwise a few dozen callers and the server take turns.
 const EARLY_BATCH_COMMANDS = 16;
 const FEW_IN_FLIGHT = 32;
+const LIGHT_LOAD = 8;
+// With this many requests under way, other servers' replies keep the client busy meanwhile.
+const HEAVY_LOAD = 256;
 const BATCH_BYTES = 64 * 1024;
 const MOST_TESTS = 3;
 
 /** Whoever hears what becomes of an outbox's requests, even of those that have settled meanwhile. */
 export interface OutboxOwner {
-  /** It has many requests under way, on whichever connections. */
-  readonly crowded?: boolean;
+  /** How many requests it has under way, on whichever connections. */
+  readonly load?: number;
   onReply(request: Request, frame: Frame, irregular: boolean): void;
   /** Requests that it gives back: recalled, or on a connection that `error` ended. */
   onReturn(requests: Request[], error?: SlotwiseError): void;
@@ -29,6 +31,13 @@ export interface OutboxOwner {
 
 function isRequest(expectation: Expectation): expectation is Request {
   return expectation instanceof Request;
+}
+
+/** A server with little to do gets a smaller batch sooner. Otherwise a few dozen callers and the server take turns. */
+function earlyBatchSize({ head }: Request, inFlight: number): number {
+  if (head.sha === undefined) return EARLY_BATCH_COMMANDS;
+  // A script is more work for the server than a write is for us. But ordered calls share a body, or a wait, by the batch.
+  return head.unordered === true ? inFlight / 4 : BATCH_COMMANDS;
 }
 
 function encodingError(request: Request, cause: unknown): Error {
@@ -65,11 +74,11 @@ export class Outbox implements Feed {
   send(request: Request): void {
     const queued = this.unsent.push(request);
     const { inFlight } = this.connection.pipeliner;
-    // Calls of a script that are written together share its body, or their wait.
-    const early = queued >= EARLY_BATCH_COMMANDS && inFlight.length < FEW_IN_FLIGHT && request.head.sha === undefined;
-    if (early || queued >= BATCH_COMMANDS) this.flush();
+    const load = this.owner?.load ?? 0;
+    const hungry = inFlight.length < FEW_IN_FLIGHT && load < HEAVY_LOAD;
+    if (queued >= (hungry ? earlyBatchSize(request, inFlight.length) : BATCH_COMMANDS)) this.flush();
     // While replies are due, waiting for the rest of this turn's I/O callbacks makes larger batches.
-    else if (!this.scheduled) this.schedule(inFlight.isEmpty() && this.owner?.crowded !== true);
+    else if (!this.scheduled) this.schedule(inFlight.isEmpty() && load <= LIGHT_LOAD);
   }
 
   /** The callers that were just answered get to join what has waited. */
@@ -84,8 +93,9 @@ export class Outbox implements Feed {
     let returned: Request[] | undefined;
     let failed: [Request, unknown][] | undefined;
     let waits = false;
+    let passed: Request[] | undefined;
     while (!waits && !unsent.isEmpty() && connection.writable) {
-      framing.beginBatch();
+      framing.scripts.beginBatch();
       for (let count = 0; count < BATCH_COMMANDS; count++) {
         const bytes = pipeliner.batchBytes;
         const inFlight = pipeliner.inFlight.length;
@@ -94,10 +104,11 @@ export class Outbox implements Feed {
         try {
           if (request.settled || request.missedAbort || request.lane?.recalling === true)
             (returned ??= []).push(request);
+          else if (framing.scripts.awaitsNextConvoy(request, passed?.length ?? 0)) (passed ??= []).push(request);
           else waits = !this.add(request, inFlight === 0);
         } catch (cause) {
           pipeliner.undo(bytes, inFlight);
-          framing.beginBatch();
+          framing.scripts.beginBatch();
           (failed ??= []).push([request, cause]);
           (returned ??= []).push(request);
         }
@@ -107,7 +118,8 @@ export class Outbox implements Feed {
       }
       pipeliner.write();
     }
-    this.stalled = waits;
+    this.stalled = waits || passed !== undefined;
+    while (passed?.length) unsent.unshift(passed.pop()!);
     for (const [request, cause] of failed ?? []) request.fail(encodingError(request, cause));
     if (returned === undefined) return;
     for (const request of returned) if (request.missedAbort) request.abort();
@@ -121,7 +133,9 @@ export class Outbox implements Feed {
 
   /** Gives back the requests that are `wanted`. The replies to those that were sent will be discarded. */
   recall(wanted: (request: Request) => boolean): void {
-    const taken = new Set(this.requests.filter((request) => request !== this.framing.barrier && wanted(request)));
+    const taken = new Set(
+      this.requests.filter((request) => request !== this.framing.scripts.barrier && wanted(request)),
+    );
     if (taken.size === 0) return;
     this.connection.pipeliner.disown(taken);
     this.unsent = new Denque(this.unsent.toArray().filter((request) => !taken.has(request)));
@@ -139,7 +153,7 @@ export class Outbox implements Feed {
   onClose(error: SlotwiseError, unanswered: Expectation[]): void {
     const requests = [...unanswered.filter(isRequest), ...this.unsent.toArray()];
     // Some proxies hang up on MULTI, so the transaction that it was tried for is as much to blame as if it had been sent.
-    const tried = this.framing.barrier instanceof Question ? this.unsent.peekFront() : undefined;
+    const tried = this.framing.test !== undefined ? this.unsent.peekFront() : undefined;
     if (tried?.head.framing === 'transaction' && tried.countLoss() > MOST_TESTS) {
       const message = `MULTI was not sent: ${this.connection.address} closes the connection when it is tried. A proxy may have no transactions; use a script.`;
       tried.fail(new ConnectionError('CONNECTION_LOST', message, tried.details(error)));
@@ -151,7 +165,7 @@ export class Outbox implements Feed {
   /** Returns false when the request has to wait for a reply. */
   private add(request: Request, idle: boolean): boolean {
     const { framing } = this;
-    if (framing.barrier !== undefined && !framing.passes(request)) return false;
+    if (framing.test !== undefined || !framing.scripts.admits(request)) return false;
     // A request that was on a lost connection may have ended it. It keeps to its like, and the second time to itself.
     const { losses } = request;
     if (!idle && (losses !== this.lossesInFlight || losses > 1)) return false;

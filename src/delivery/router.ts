@@ -16,8 +16,6 @@ import type { OutboxOwner } from './outbox.js';
 import type { Request } from './request.js';
 import { decide, type Setback, uncoveredError } from './setbacks.js';
 
-const FEW_REQUESTS = 8;
-
 /** Takes each request to a node in call order, the same way for every topology, and again when it comes back. */
 export class Router implements OutboxOwner, Gatekeeper {
   readonly deadlines = new Deadlines();
@@ -38,8 +36,8 @@ export class Router implements OutboxOwner, Gatekeeper {
     this.unrouted = new Budget(settings.queue, undefined);
   }
 
-  get crowded(): boolean {
-    return this.deadlines.count > FEW_REQUESTS;
+  get load(): number {
+    return this.deadlines.count;
   }
 
   close(): void {

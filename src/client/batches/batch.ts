@@ -1,7 +1,7 @@
 import { NO_ITEMS } from '../../commands/arguments.js';
 import { emptyReply } from '../../commands/empty.js';
 import type { Arguments, Reader, Result, Surface } from '../../commands/group.js';
-import { sharedBytes } from '../../delivery/framing.js';
+import { sharedBytes } from '../../delivery/script-hashes.js';
 import { findUnsafeInteger } from '../../delivery/reply-errors.js';
 import { Request } from '../../delivery/request.js';
 import { BatchError, ProtocolError, ReplyError, UnsafeIntegerError } from '../../errors.js';

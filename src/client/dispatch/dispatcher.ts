@@ -1,6 +1,6 @@
 import type { Arguments, Reader } from '../../commands/group.js';
 import { Entrance } from '../../delivery/entrance.js';
-import { sharedBytes } from '../../delivery/framing.js';
+import { sharedBytes } from '../../delivery/script-hashes.js';
 import { Request } from '../../delivery/request.js';
 import type { Router } from '../../delivery/router.js';
 import { toError } from '../../errors.js';
