@@ -2,7 +2,7 @@ import { ProtocolError } from '../errors.js';
 import { allocate } from './allocate.js';
 import { decodeDouble } from './double.js';
 import { ErrorFrame, type Frame } from './reply.js';
-import { decodeName, decodeText } from './text.js';
+import { decodeName, decodeText, ItemTexts } from './text.js';
 
 /** Bits of a decoding mode. With neither, bulk strings are strings and integers are numbers. */
 export const AS_BUFFERS = 1;
@@ -47,12 +47,15 @@ const MAX_HEADER_BYTES = 32;
 const MAX_EXACT_DIGITS = 15;
 // A header can claim any count, so only small lists are allocated on its word.
 const MAX_PREALLOCATED_ITEMS = 1024;
+const MANY_ITEMS = 16;
 
 class Aggregate {
   readonly items: Frame[];
   filled = 0;
   /** Where it stands in its parent. */
   private readonly position: number;
+  /** It has many items, or is part of one that has. */
+  readonly long: boolean;
 
   constructor(
     readonly type: number,
@@ -61,6 +64,7 @@ class Aggregate {
     readonly outerMode: number,
     readonly depth: number,
   ) {
+    this.long = size >= MANY_ITEMS || parent?.long === true;
     this.position = parent?.filled ?? 0;
     // oxlint-disable-next-line unicorn/no-new-array -- a length
     this.items = size <= MAX_PREALLOCATED_ITEMS ? new Array<Frame>(size) : [];
@@ -80,6 +84,7 @@ class Aggregate {
 export class Decoder {
   /** The mode for push frames. */
   pushMode = 0;
+  private readonly itemTexts = new ItemTexts();
   private mode = 0;
   private irregular = false;
   private open: Aggregate | undefined = undefined;
@@ -106,6 +111,7 @@ export class Decoder {
 
   private parse(chunk: Buffer, from: number, end: number): void {
     let at = from;
+    this.itemTexts.reset();
     while (at < end) {
       if (this.open === undefined) this.mode = this.sink.replyMode?.() ?? 0;
       const start = at;
@@ -168,7 +174,11 @@ export class Decoder {
       bytes.copy(copy, 0, start, stop);
       return copy;
     }
-    const text = this.open?.awaitsName === true ? decodeName(bytes, start, stop) : decodeText(bytes, start, stop);
+    const { open } = this;
+    let text: string | undefined;
+    if (open?.awaitsName === true) text = decodeName(bytes, start, stop);
+    else if (open?.long === true && !owned) text = this.itemTexts.decode(bytes, start, stop);
+    else text = decodeText(bytes, start, stop);
     return text ?? this.error("TOOLONG too long for a string; use strings: 'buffer'");
   }
 

@@ -37,3 +37,30 @@ export function decodeName(bytes: Buffer, start: number, stop: number): string |
   for (let i = 0; same && i < length; i++) same = recent.charCodeAt(i) === bytes[start + i];
   return same ? recent : (recentNames[hash] = utf8Slice.call(bytes, start, stop));
 }
+
+// V8 copies a substring up to this length. A longer one would point into its parent, and keep all of that alive.
+const MAX_COPIED_LENGTH = 12;
+const SHEET_BYTES = 2048;
+
+/** Decodes the items of long lists. Short ones are cut from one sheet of text, which saves a call into C++ for each. */
+export class ItemTexts {
+  private sheet = '';
+  private from = 0;
+
+  /** Must be called whenever the bytes change. */
+  reset(): void {
+    this.sheet = '';
+  }
+
+  decode(bytes: Buffer, start: number, stop: number): string | undefined {
+    if (stop - start > MAX_COPIED_LENGTH) return decodeText(bytes, start, stop);
+    let highBits = 0;
+    for (let at = start; at < stop; at++) highBits |= bytes[at]!;
+    if (highBits > 127) return decodeText(bytes, start, stop);
+    if (stop > this.from + this.sheet.length || start < this.from) {
+      this.from = start;
+      this.sheet = bytes.toString('latin1', start, start + SHEET_BYTES);
+    }
+    return this.sheet.slice(start - this.from, stop - this.from);
+  }
+}
