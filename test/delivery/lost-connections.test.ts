@@ -140,6 +140,31 @@ onEveryTopology(
       await expect.poll(() => context.redis.publish('news', 'again').then(() => heard)).toContain('again');
     });
 
+    it('heeds a signal of one command before the write, before the reply, and while nothing happens', async () => {
+      const { redis, proxy } = await throughProxy();
+      const start = (key: string) => {
+        const controller = new AbortController();
+        return { controller, error: failureOf(redis.withOptions({ signal: controller.signal }).incr(key)) };
+      };
+      await redis.del(['{k}unsent', '{k}sent']);
+      const unsent = start('{k}unsent');
+      unsent.controller.abort();
+      expect(await unsent.error).toMatchObject({ code: 'ABORTED', outcome: 'not-run' });
+
+      const sent = start('{k}sent');
+      await new Promise(setImmediate);
+      sent.controller.abort();
+      expect(await sent.error).toMatchObject({ code: 'ABORTED' });
+      expect(await redis.get('{k}unsent')).toBeNull();
+
+      proxy.dropReplies();
+      const { controller, error } = start('{k}sent');
+      await expect.poll(() => getEventListeners(controller.signal, 'abort').length).toBe(1);
+      controller.abort();
+      expect(await error).toMatchObject({ code: 'ABORTED' });
+      expect(getEventListeners(controller.signal, 'abort')).toEqual([]);
+    });
+
     it('listens once to a signal that many commands share, and lets go of it', async () => {
       const { redis, unplug } = await throughProxy();
       const controller = new AbortController();

@@ -168,3 +168,33 @@ describe('work is linear', () => {
     expect(ratio).toBeLessThan(11);
   });
 });
+
+it('reads a double as Number does, also where it lies halfway between two', () => {
+  const digits = (most: number) => fc.stringMatching(new RegExp(`^\\d{1,${most}}$`), { size: 'max' });
+  const text = fc.oneof(
+    fc
+      .tuple(fc.double({ min: -1e20, max: 1e20, noNaN: true }), fc.integer({ min: 1, max: 21 }))
+      .map(([value, precision]) => value.toPrecision(precision)),
+    fc.tuple(fc.constantFrom('', '-'), digits(12), digits(12)).map(([sign, whole, part]) => `${sign}${whole}.${part}`),
+    fc.tuple(fc.nat(), fc.constantFrom('5', '499', '501')).map(([above, part]) => `${2 ** 52 + above}.${part}`),
+    fc.nat().map((above) => String(2n ** 53n + BigInt(above))),
+  );
+  const property = fc.property(text, (each) => {
+    expect(decode(Buffer.from(`,${each}\r\n`), [64], 0).replies).toStrictEqual([Number(each)]);
+  });
+  fc.assert(property, { ...SEEDED, numRuns: 5000 });
+});
+
+it('reads the short items of long lists, in any script and any chunking', () => {
+  const items = fc.array(fc.oneof(fc.string({ maxLength: 14 }), fc.string({ unit: 'grapheme', maxLength: 4 })), {
+    minLength: 16,
+    maxLength: 400,
+    size: 'max',
+  });
+  const wireOf = (list: string[]) =>
+    `*${list.length}\r\n${list.map((item) => `$${Buffer.byteLength(item)}\r\n${item}\r\n`).join('')}`;
+  const property = fc.property(items, items, fc.oneof(chunkSizes, fc.constant([3000])), (a, b, sizes) => {
+    expect(decode(Buffer.from(wireOf(a) + wireOf(b)), sizes, 0).replies).toEqual([a, b]);
+  });
+  fc.assert(property, { ...SEEDED, numRuns: 60 });
+});

@@ -18,6 +18,9 @@ function known(lua: string, body?: KnownScript['body']): KnownScript {
 
 export const SCRIPTS = {
   append: known("return redis.call('RPUSH', KEYS[1], ARGV[1])", (call, key, item) => call('RPUSH', key, item)),
+  heavy: known(`return redis.call('RPUSH', KEYS[1], ARGV[1]) --${'.'.repeat(4096)}`, (call, key, item) =>
+    call('RPUSH', key, item),
+  ),
   peek: known("return redis.call('LRANGE', KEYS[1], 0, ARGV[1])", (call, key, last) => call('LRANGE', key, '0', last)),
   announce: known(
     "redis.call('PUBLISH', 'audit', ARGV[1]) return redis.call('RPUSH', KEYS[1], ARGV[1])",

@@ -8,6 +8,7 @@ import { channelFor, Outsider } from './outsider.js';
 import { type CallStep, type Operation, TAGS } from './schedule.js';
 
 const append = defineScript(SCRIPTS.append.lua);
+const heavy = defineScript(SCRIPTS.heavy.lua);
 const peek = defineScript(SCRIPTS.peek.lua, { readOnly: true });
 const announce = defineScript(SCRIPTS.announce.lua);
 const spin = defineScript(SCRIPTS.spin.lua);
@@ -104,6 +105,13 @@ function pipeline(p: Performance): void {
   p.batch(calls, p.redis.pipeline().rpush(list, first).set(elsewhere, second).lrange(list, 0, Number(third)).settle());
 }
 
+/** Some calls are of a script that is long enough to travel in convoys, and come in pairs. */
+function script(p: Performance): void {
+  if (p.step.id % 3 !== 0) return p.single('write', 'list', (key, token) => p.redis.run(append, [key], [token]));
+  for (const token of [p.token, tokenFor(p.step.id, 1)])
+    void p.follow(p.record('write', p.key('list'), token), p.redis.run(heavy, [p.key('list')], [token]));
+}
+
 function transaction(p: Performance): void {
   const second = tokenFor(p.step.id, 1);
   const calls = [p.record('write', p.key('text'), p.token), p.record('write', p.key('list'), second)];
@@ -196,7 +204,7 @@ const OPERATIONS: Record<Operation, (p: Performance) => unknown> = {
   pipeline,
   transaction,
   watch,
-  script: (p) => p.single('write', 'list', (key, token) => p.redis.run(append, [key], [token])),
+  script,
   'script-read': (p) => p.single('read', 'list', (key, token) => p.redis.run(peek, [key], [token])),
   'script-publish': (p) => p.single('write', 'list', (key, token) => p.redis.run(announce, [key], [token])),
   'script-flush': (p) => p.follow(p.record('write', undefined, undefined), p.redis.scriptFlush()),
