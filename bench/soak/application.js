@@ -1,4 +1,5 @@
 // Uses every long-lived part of the client without a break, and says how much its process holds when it is asked.
+import { createHook } from 'node:async_hooks';
 import { subscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,10 +8,14 @@ import { ArgumentError, ConfigError, connect, defineScript, SlotwiseError } from
 const sockets = new Set();
 subscribe('net.client.socket', ({ socket }) => sockets.add(socket.once('close', () => sockets.delete(socket))));
 
+// Node's own list leaves out the timers that do not keep the process alive.
+const timers = new Set();
+createHook({ init: (id, type) => type === 'Timeout' && timers.add(id), destroy: (id) => timers.delete(id) }).enable();
+
 const shutdown = new AbortController();
 const count = defineScript(`return redis.call('INCR', KEYS[1]) --${'.'.repeat(5000)}`);
 const large = Buffer.alloc(300_000);
-const totals = { calls: 0, failed: 0, messages: 0 };
+const totals = { calls: 0, failed: 0, messages: 0, successes: [] };
 const heard = () => totals.messages++;
 const key = (i, name) => `{${'abc'[i % 3]}}:${name}:${i % 500}`;
 
@@ -32,6 +37,14 @@ const WORK = [
   [5, (redis, i) => redis.pipeline().publish('news', i).spublish('{a}:news', i).exec()],
   [20, (redis, i) => redis.watch(key(i, 'text'), (tx) => tx.multi().set(key(i, 'text'), i).exec())],
   [20, (redis, i) => Promise.all([redis.blpop(key(i, 'jobs'), 0.2), redis.rpush(key(i, 'jobs'), i)])],
+  [
+    20,
+    (redis, i) =>
+      Promise.all([
+        redis.withOptions({ signal: AbortSignal.timeout(20_000) }).blpop(key(i, 'endless'), 0),
+        redis.rpush(key(i, 'endless'), [i, i]),
+      ]),
+  ],
   [
     200,
     (redis, i) =>
@@ -63,12 +76,16 @@ const WORK = [
 ];
 
 async function keepAt(redis, [gap, work]) {
+  const loop = totals.successes.push(0) - 1;
   for (let i = 0; ; i++, totals.calls++) {
-    await work(redis, i).catch((error) => {
-      if (!(error instanceof SlotwiseError) || error instanceof ArgumentError || error instanceof ConfigError)
-        throw error;
-      totals.failed++;
-    });
+    await work(redis, i).then(
+      () => totals.successes[loop]++,
+      (error) => {
+        if (!(error instanceof SlotwiseError) || error instanceof ArgumentError || error instanceof ConfigError)
+          throw error;
+        totals.failed++;
+      },
+    );
     await sleep(gap);
   }
 }
@@ -96,7 +113,7 @@ async function sample() {
       Sockets: sockets.size,
       'Listeners on sockets': [...sockets].reduce((sum, socket) => sum + listenersOn(socket), 0),
       'Other listeners': listenersOn(process) + getEventListeners(shutdown.signal, 'abort').length,
-      Timers: process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
+      Timers: timers.size,
     };
     for (const measure in levels) least[measure] = Math.min(least[measure] ?? Infinity, levels[measure]);
   }

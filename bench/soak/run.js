@@ -7,12 +7,21 @@ import { parseArgs } from 'node:util';
 import { startCluster, startSentinel } from 'slotwise/testing';
 import { median } from '../speed/statistics.js';
 
-const minutes = Number(parseArgs({ options: { minutes: { type: 'string', default: '10' } } }).values.minutes);
+function readMinutes() {
+  try {
+    return Number(parseArgs({ options: { minutes: { type: 'string', default: '10' } } }).values.minutes);
+  } catch {
+    return NaN;
+  }
+}
+
+const minutes = readMinutes();
 if (!(minutes >= 2 && minutes < Infinity)) {
-  console.error('--minutes takes a number from 2.');
+  console.error('The only flag is --minutes, which takes a number from 2.');
   process.exit(2);
 }
 
+const MOST_FAILED = 0.01;
 // What each may gain from the first third of the run to the last. Idle pooled connections come and go.
 const ALLOWED = {
   'Heap, MiB': 1.5,
@@ -63,7 +72,7 @@ for (const endsAt = Date.now() + minutes * 60_000; Date.now() < endsAt;) {
   await sleep(2000);
   application.send('sample');
   samples.push((await once(application, 'message'))[0]);
-  console.error(name, JSON.stringify(samples.at(-1)));
+  console.error(name, JSON.stringify({ ...samples.at(-1), successes: undefined }));
 }
 application.kill();
 await Promise.all(deployments.map((deployment) => deployment.stop()));
@@ -81,7 +90,8 @@ for (const measure in ALLOWED)
 
 const grown = Object.keys(ALLOWED).filter((measure) => levels(measure)[2] - levels(measure)[0] > ALLOWED[measure]);
 const [before, after] = [thirds[2][0], samples.at(-1)];
-const working = after.calls - after.failed > before.calls - before.failed && after.messages > before.messages;
+const everyLoopWorks = after.successes.every((successes, at) => successes > before.successes[at]);
+const working = everyLoopWorks && after.messages > before.messages && failed < calls * MOST_FAILED;
 if (grown.length > 0) console.error(`These grew: ${grown.join('; ')}.`);
-if (!working) console.error('The application had stopped working.');
+if (!working) console.error('Some of the work had stopped, or too many calls failed.');
 process.exitCode = grown.length === 0 && working ? 0 : 1;

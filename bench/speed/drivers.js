@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { peakMiB } from './memory.js';
 import { MESSAGE } from './workloads.js';
 
 // A prime, so that the samples fall on every key and command.
@@ -16,6 +17,8 @@ function wrong(i) {
 export async function closedLoop({ client, callers, operation, check, units = 1 }) {
   const operate = await operation(client);
   let issued = 0;
+  // Reading the clock for every operation is affordable only where they are slow.
+  let timesAll = true;
   return {
     async run(seconds) {
       // The clock is read in the loop, because cache hits never let a timer run.
@@ -26,15 +29,16 @@ export async function closedLoop({ client, callers, operation, check, units = 1 
       const caller = async () => {
         while (running) {
           const i = issued++;
-          const sentAt = i - first < 1000 || i % TIME_EVERY === 0 ? performance.now() : 0;
+          const sentAt = timesAll || i % TIME_EVERY === 0 ? performance.now() : 0;
           if (!check(await operate(i), i)) wrong(i);
           if (sentAt === 0) continue;
           const now = performance.now();
-          if (i % TIME_EVERY === 0) latencies.push(now - sentAt);
+          if (timesAll || i % TIME_EVERY === 0) latencies.push(now - sentAt);
           running = now < endsAt;
         }
       };
       await Promise.all(Array.from({ length: callers }, caller));
+      timesAll = (issued - first) / seconds < 25_000;
       return { operations: (issued - first) * units, latencies };
     },
   };
@@ -71,7 +75,7 @@ export function burst({ client, operation, check }) {
       const before = process.memoryUsage.rss();
       const replies = await Promise.all(Array.from({ length: 100_000 }, (_, i) => operate(i)));
       replies.forEach((reply, i) => check(reply, i) || wrong(i));
-      return { operations: replies.length, cost: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20 };
+      return { operations: replies.length, cost: peakMiB() - before / 2 ** 20 };
     },
   };
 }

@@ -5,7 +5,6 @@ import { typical } from './statistics.js';
 
 const figure = (value) =>
   Number.isFinite(value) ? Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 3 }) : '–';
-const titleOf = ({ title, callers }) => (callers ? `${title} (${callers})` : title);
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
 export function interval({ ratio, low, high, steady }) {
@@ -20,7 +19,7 @@ export function markdown(results) {
       .map((row) => {
         const rounds = results[row.id];
         const of = (names, field) => names.map((name) => figure(typical(rounds, name, field)));
-        return [titleOf(row), ...cells(of, leadsOf(row, rounds), row)];
+        return [row.title, ...cells(of, leadsOf(row, rounds), row)];
       });
     return lines.length === 0 ? [] : [`### ${title}\n\n${table(head, lines)}`];
   };
@@ -67,7 +66,7 @@ export function headline(results) {
   const line = (id) => {
     const row = ROWS.find((each) => each.id === id);
     const { rate } = leadsOf(row, results[id]);
-    const title = SWITCH.includes(row) ? `On \`slotwise/ioredis\`: ${titleOf(row).toLowerCase()}` : titleOf(row);
+    const title = SWITCH.includes(row) ? `On \`slotwise/ioredis\`: ${row.title.toLowerCase()}` : row.title;
     return [title, interval(rate), rate.rival];
   };
   const ids = ['web', 'bullmq', 'get-1', 'get-50', 'get-500', 'cluster-get', 'switch-web', 'switch-50'];
@@ -82,7 +81,7 @@ export function chart(results) {
   const bars = rows.map(({ row, ratio, rival }, at) => {
     const y = top + at * step;
     return (
-      `<text x="${left - 10}" y="${y + 13}" text-anchor="end">${titleOf(row)}</text>` +
+      `<text x="${left - 10}" y="${y + 13}" text-anchor="end">${row.title}</text>` +
       `<rect x="${left}" y="${y}" width="${(x(ratio) - left).toFixed(1)}" height="18" fill="${ratio >= 1 ? '#2b7bba' : '#d9822b'}"/>` +
       `<text x="${Number(x(Math.max(ratio, 1))) + 8}" y="${y + 13}">${ratio.toFixed(ratio < 2 ? 2 : 1)}× ${rival}</text>`
     );

@@ -82,12 +82,11 @@ function contenders(row, rounds) {
   return [subject, ...rivals.filter(isNear)];
 }
 
-export async function measure(row, siteOf, { least, most, seconds }) {
-  const rounds = [];
-  let jobs = row.entrants;
+/** Goes on from `rounds`, which are those of an earlier run. */
+export async function measure(row, siteOf, { least, most, seconds }, rounds = []) {
   while (rounds.length < least || (rounds.length < most && !isSteady(row, rounds))) {
+    const jobs = rounds.length < ROUNDS_FOR_ALL ? row.entrants : contenders(row, rounds.slice(0, ROUNDS_FOR_ALL));
     rounds.push(await playRound(row, rotated(jobs, rounds.length), siteOf, seconds * (row.longer ?? 1)));
-    if (rounds.length === ROUNDS_FOR_ALL) jobs = contenders(row, rounds);
   }
   return rounds;
 }

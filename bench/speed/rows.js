@@ -6,7 +6,16 @@ export const FIELD = ['slotwise', 'ioredis', 'ioredis-auto', 'node-redis', 'glid
 
 function row(id, title, callers, workload, { on = 'server', clients = FIELD, ...rest } = {}) {
   const entrants = clients.map((client) => ({ name: client, client, on }));
-  return { id, title, callers, entrants, drive: closedLoop, fields: ['rate', 'cpu'], ...workload, ...rest };
+  return {
+    id,
+    title: callers ? `${title} (${callers})` : title,
+    callers,
+    entrants,
+    drive: closedLoop,
+    fields: ['rate', 'cpu'],
+    ...workload,
+    ...rest,
+  };
 }
 
 const cluster = { on: 'cluster' };
@@ -16,8 +25,8 @@ const queues = { clients: FIELD.filter((name) => name !== 'glide'), longer: 2 };
 
 export const APPLICATIONS = [
   row('web', 'Web server, 3 calls a request', 64, work.page, web),
-  row('bullmq', 'BullMQ, jobs added and worked', 20, work.jobs(200), queues),
-  row('bullmq-awaited', 'BullMQ, each job awaited', 20, work.jobs(0), queues),
+  row('bullmq', 'BullMQ, jobs added and worked (20)', undefined, work.jobBursts, queues),
+  row('bullmq-awaited', 'BullMQ, each job awaited', 20, work.awaitedJobs, queues),
   row('script', 'A 10 kB script', 8, work.script),
   row('mix', 'Ten different commands', 500, work.mix),
   row('range-z', 'ZRANGE of 100 with scores', 20, work.zrange),
@@ -48,7 +57,7 @@ export const PRODUCTION = [
   ...[1, 50, 500].map((callers) => row(`far-get-${callers}`, '1 ms away: GET', callers, work.get, far)),
   row('far-web', '1 ms away: web server', 64, work.page, { ...web, ...far }),
   row('far-script', '1 ms away: a 10 kB script', 8, work.script, far),
-  row('far-bullmq', '1 ms away: BullMQ', 20, work.jobs(200), { ...queues, ...far }),
+  row('far-bullmq', '1 ms away: BullMQ (20)', undefined, work.jobBursts, { ...queues, ...far }),
   row('otel-get', 'OpenTelemetry on: GET', 50, work.get, { traced: true }),
   row('otel-web', 'OpenTelemetry on: web server', 64, work.page, { ...web, traced: true }),
 ];

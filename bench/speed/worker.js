@@ -1,4 +1,5 @@
 // One entrant of one round, in a process of its own. It runs a slice whenever it is told to.
+import { peakMiB } from './memory.js';
 import { CLIENTS } from './clients.js';
 
 const { client: clientName, rowId, target, size } = JSON.parse(process.argv[2]);
@@ -33,8 +34,9 @@ process.on('message', async (message) => {
     const seconds = message.load?.seconds ?? (performance.now() - started) / 1000;
     const { user, system } = process.cpuUsage(cpuBefore);
     const sorted = Float64Array.from(latencies).sort();
-    const [p50, p99] = [0.5, 0.99].map((share) => sorted[Math.floor(sorted.length * share)]);
-    const peakMiB = process.resourceUsage().maxRSS / 1024;
+    const [p50, p99] = [0.5, 0.99].map((share) =>
+      sorted.length * (1 - share) >= 1 ? sorted[Math.floor(sorted.length * share)] : undefined,
+    );
     process.send({
       ...rest,
       operations,
@@ -42,7 +44,7 @@ process.on('message', async (message) => {
       cpu: (user + system) / operations,
       p50,
       p99,
-      peakMiB,
+      peakMiB: peakMiB(),
     });
   }
   idleAt = process.cpuUsage();

@@ -57,7 +57,7 @@ export const set = {
   operation: (client) => (i) => client.set(small[i % KEYS], smallValues[i % KEYS]),
   check: (reply) => reply === 'OK',
 };
-const isCount = (reply) => Number(reply) >= 0;
+const isCount = (reply) => reply === 0 || reply === 1;
 const isMessage = (reply) => reply === MESSAGE;
 const mixChecks = [
   set.check,
@@ -119,13 +119,14 @@ const endsWith = (value) => (reply) => {
   const last = typeof reply === 'object' ? (Array.isArray(reply) ? reply : Object.values(reply)).at(-1) : undefined;
   return last === undefined ? String(reply) === value || Number(reply) === value : endsWith(value)(last);
 };
-const overRanges = (method, keys, last) => ({
+const overRanges = (method, keys, size, last) => ({
   operation: (client) => (i) => client[method](keys[i % keys.length]),
-  check: endsWith(last),
+  // ioredis gives a flat list of members and scores, and GLIDE gives entries by their ids.
+  check: (reply) => [size, 2 * size].includes(reply.length ?? Object.keys(reply).length) && endsWith(last)(reply),
 });
-export const zrange = overRanges('zrange', rankings, scoreOf(99));
-export const xrange = overRanges('xrange', streams, event.amount);
-export const lrange = overRanges('lrange', lists, members.at(-1));
+export const zrange = overRanges('zrange', rankings, 100, scoreOf(99));
+export const xrange = overRanges('xrange', streams, 100, event.amount);
+export const lrange = overRanges('lrange', lists, 1000, members.at(-1));
 
 const helper = (_, i) =>
   `local function step${i}(count)\n  if count < 0 then return redis.call('DECRBY', KEYS[1], ${i}) end\n  return count\nend\n`;
@@ -139,28 +140,52 @@ export const script = {
   check: isSmall,
 };
 
-/** Each caller adds its next job once the last is stored, but waits for the worker when it is `lead` jobs ahead. */
-export const jobs = (lead) => ({
+async function openQueue(client, onJob) {
+  const { Queue, Worker } = await import('bullmq');
+  const options = { connection: await client.bullmq() };
+  const name = `jobs-${process.pid}`;
+  const queue = new Queue(name, { ...options, defaultJobOptions: { removeOnComplete: true } });
+  await new Worker(name, async ({ data }) => onJob(data), { ...options, concurrency: 20 }).waitUntilReady();
+  return (i) => queue.add('mail', { i, ...event });
+}
+
+const BURST = 1000;
+
+/** One operation is a burst of jobs, which 20 callers add while a worker works them. */
+export const jobBursts = {
+  callers: 1,
+  units: BURST,
   async operation(client) {
-    const { Queue, Worker } = await import('bullmq');
-    const options = { connection: await client.bullmq() };
-    const name = `jobs-${process.pid}`;
-    const worked = new Map();
+    let worked;
+    let finish;
+    const add = await openQueue(client, (data) => worked.push(data) === BURST && finish());
+    return async () => {
+      worked = [];
+      const finished = new Promise((resolve) => (finish = resolve));
+      let next = 0;
+      const caller = async () => {
+        while (next < BURST) await add(next++);
+      };
+      await Promise.all([finished, ...Array.from({ length: 20 }, caller)]);
+      return worked;
+    };
+  },
+  check: (worked) =>
+    new Set(worked.map(({ i }) => i)).size === BURST && worked.every(({ user }) => user === event.user),
+};
+
+export const awaitedJobs = {
+  async operation(client) {
     const waiting = new Map();
-    const queue = new Queue(name, { ...options, defaultJobOptions: { removeOnComplete: true } });
-    const worker = new Worker(name, async ({ data }) => waiting.get(data.i)(data), { ...options, concurrency: 20 });
-    await worker.waitUntilReady();
+    const add = await openQueue(client, (data) => waiting.get(data.i)(data));
     return async (i) => {
-      worked.set(i, new Promise((resolve) => waiting.set(i, resolve)));
-      await queue.add('mail', { i, ...event });
-      if (i < lead) return event;
-      const data = await worked.get(i - lead);
-      for (const each of [worked, waiting]) each.delete(i - lead);
+      const [data] = await Promise.all([new Promise((resolve) => waiting.set(i, resolve)), add(i)]);
+      waiting.delete(i);
       return data;
     };
   },
-  check: (data, i) => i < lead || data.i === i - lead,
-});
+  check: ({ user }) => user === event.user,
+};
 
 /** A session, a rate limit and a profile, one after another. */
 export const page = {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { specWithKeys } from '../commands/registry.js';
+import { specOf, specWithKeys } from '../commands/registry.js';
 import { callable, filledText, flag, group, satisfying } from '../config/checks.js';
 import { ArgumentError, toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
@@ -48,6 +48,21 @@ export function defineScript<T = Reply>(source: string, options: ScriptOptions =
     throw new ArgumentError("defineScript needs the script's Lua source.");
   const { readOnly = false, ordered = true } = scriptOptions(options, '');
   return Object.freeze({ source, sha: createHash('sha1').update(source).digest('hex'), readOnly, ordered });
+}
+
+const scriptProcedures = new WeakMap<Script<unknown>, CallProcedure>();
+
+/** @internal */
+export function scriptProcedure(script: Script<unknown>): CallProcedure {
+  let procedure = scriptProcedures.get(script);
+  if (procedure === undefined) {
+    procedure = procedureFor(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), {
+      sha: script.sha,
+      unordered: script.ordered === false,
+    });
+    scriptProcedures.set(script, procedure);
+  }
+  return procedure;
 }
 
 /** What {@link defineCommand} takes. */

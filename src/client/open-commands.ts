@@ -7,7 +7,7 @@ import { isGrouped } from '../commands/series.js';
 import { isBytes } from '../config/checks.js';
 import { toError } from '../errors.js';
 import type { Argument, Reply } from '../protocol/reply.js';
-import type { CustomCommand, Script } from './custom.js';
+import { type CustomCommand, type Script, scriptProcedure } from './custom.js';
 import {
   type CallProcedure,
   procedureFor,
@@ -17,20 +17,6 @@ import {
 } from './dispatch/procedures.js';
 import { AS_BUFFERS } from '../protocol/decoder.js';
 import { inOwnContext } from '../config/context.js';
-
-const scriptProcedures = new WeakMap<Script<unknown>, CallProcedure>();
-
-function scriptProcedure(script: Script<unknown>): CallProcedure {
-  let procedure = scriptProcedures.get(script);
-  if (procedure === undefined) {
-    procedure = procedureFor(specOf(script.readOnly ? 'EVAL_RO' : 'EVAL'), {
-      sha: script.sha,
-      unordered: script.ordered === false,
-    });
-    scriptProcedures.set(script, procedure);
-  }
-  return procedure;
-}
 
 /** The reader of a command whose reply may list keys from outside the view's `keyPrefix`. A group's name is no key. */
 function confined({ spec: { confine } }: CallProcedure, args: Arguments, read: Reader | undefined): Reader | undefined {

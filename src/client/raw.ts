@@ -1,14 +1,14 @@
 import type { CommandName } from '../commands/facts.generated.js';
 import { type Arguments, type Reader, Refused } from '../commands/group.js';
-import { findSpec, specOf } from '../commands/registry.js';
+import { findSpec } from '../commands/registry.js';
 import type { CommandSpec } from '../commands/spec.js';
 import { group, isBytes, oneOf } from '../config/checks.js';
 import { AbortError, ArgumentError, BatchError } from '../errors.js';
 import { DOUBLES_AS_TEXT, mapLists, NOTE_MAPS } from '../protocol/decoder.js';
 import type { Argument, Reply } from '../protocol/reply.js';
 import { Batch } from './batches/batch.js';
-import type { Script } from './custom.js';
-import { type CallProcedure, procedureFor, procedureOf, unknownProcedure } from './dispatch/procedures.js';
+import { type Script, scriptProcedure } from './custom.js';
+import { type CallProcedure, procedureOf, unknownProcedure } from './dispatch/procedures.js';
 import type { SharedClient } from './shared-client.js';
 import type { View } from './view.js';
 
@@ -37,7 +37,6 @@ const checkOptions = group({
 
 // By name as it was spelt. Only built-in commands without subcommands are kept, each in its two usual spellings.
 const commands = new Map<string, CallProcedure>();
-const scripts = new WeakMap<Script<unknown>, CallProcedure>();
 
 function specFor(command: string, [first]: readonly Argument[]): CommandSpec | undefined {
   return findSpec(command, typeof first === 'string' || isBytes(first) ? [first] : []);
@@ -53,11 +52,8 @@ export function keyPositions(command: string, args: readonly Argument[]): number
 function prepare(command: string | Script<unknown>, args: readonly Argument[]): [CallProcedure, Arguments] {
   const refuse = (reason: string): [CallProcedure, Arguments] => [unknownProcedure('CALL'), [new Refused(reason)]];
   if (!Array.isArray(args)) return refuse('its arguments go in one array');
-  if (typeof command === 'object' && typeof command?.sha === 'string') {
-    if (!scripts.has(command))
-      scripts.set(command, procedureFor(specOf(command.readOnly ? 'EVAL_RO' : 'EVAL'), { sha: command.sha }));
-    return [scripts.get(command)!, [command.source, ...args]];
-  }
+  if (typeof command === 'object' && typeof command?.sha === 'string')
+    return [scriptProcedure(command), [command.source, ...args]];
   if (typeof command !== 'string' || !/^\S+$/.test(command))
     return refuse('the command must be one word, or a script from defineScript');
   const spec = specFor(command, args);

@@ -10,12 +10,9 @@ import { describeFailure, type Stage } from './failures.js';
 import { bare, type ConnectionOptions, type Greeting, handshake } from './handshake.js';
 import type { Witness } from './inquiry.js';
 import { Liveness, type Watched } from './liveness.js';
-import { isPassing } from './passing.js';
 import { type Expectation, Pipeliner, Question, type ReplyListener } from './pipeliner.js';
 import { prepareSocket } from './socket.js';
 import { watchSocket } from './socket-end.js';
-
-const ASK_ID_AGAIN_MS = 100;
 
 /** Whoever made a connection. */
 export interface ConnectionListener {
@@ -62,6 +59,8 @@ export class Connection implements ReplyListener, Watched, Witness {
   unreachable = false;
   /** It was given up for its silence, though the server did not say that it was lost. */
   presumedLost = false;
+  /** It was given up because it, or its dial, went unanswered. */
+  wentDark = false;
   /** Settles with the handshake. */
   readonly opened: Promise<void>;
   private resolveOpened: () => void = () => {};
@@ -229,6 +228,7 @@ export class Connection implements ReplyListener, Watched, Witness {
 
   onLost(reason: string, proven: boolean): void {
     this.presumedLost = !proven;
+    this.wentDark = true;
     this.destroy(new Error(reason));
   }
 
@@ -238,6 +238,7 @@ export class Connection implements ReplyListener, Watched, Witness {
     this.stage = 'dialling';
     const giveUp = (): void => {
       const who = this.socket === undefined ? 'the credentials or certificates provider gave ' : '';
+      this.wentDark = this.stage === 'dialling' && this.socket !== undefined;
       this.destroy(new Error(`${who}no answer within ${connectTimeout} ms`));
     };
     const stopWaiting = after(connectTimeout, giveUp, true);
@@ -263,20 +264,8 @@ export class Connection implements ReplyListener, Watched, Witness {
         keepLoggedIn((...args) => this.ask(...args), this.address, access.credentials!, credentials, report),
       );
     }
-    if (greeting.idWithheld === true) this.askIdLater();
     this.listener.onOpen?.();
     this.flush();
-  }
-
-  /** Without its id, the server cannot be asked about this connection. */
-  private askIdLater(): void {
-    const learn = (id: Frame): void => {
-      if (isPassing(id)) this.askIdLater();
-      if (typeof id !== 'number') return;
-      this.greeting = { ...this.greeting!, clientId: id };
-      this.liveness.clientId = id;
-    };
-    this.later(ASK_ID_AGAIN_MS, () => void this.ask('CLIENT', 'ID').then(learn, () => {}));
   }
 
   private dial(open: () => Socket): Promise<void> {

@@ -34,8 +34,6 @@ export interface Greeting {
   readonly mode: string | undefined;
   readonly role: 'primary' | 'replica' | undefined;
   readonly clientId: number | undefined;
-  /** The server was too busy to give the id. */
-  readonly idWithheld?: boolean;
   readonly zone: string | undefined;
 }
 
@@ -108,13 +106,14 @@ export async function handshake(
   const entry = await entered;
   if (credentials !== undefined) requireAnswers(entry);
   if (entry instanceof ErrorFrame && !admits(entry, credentials)) throw refuse(entry);
-  const [id, role] = await Promise.all(described);
+  const [given, role] = await Promise.all(described);
+  // Without its id the server cannot be asked about the connection. A busy one still answers HELLO.
+  const id = isPassing(given) ? fieldsOf(await optional(ask('HELLO'))).id : given;
   return {
     protocol: 2,
     mode: undefined,
     role: Array.isArray(role) ? roleOf(role[0]) : undefined,
     clientId: typeof id === 'number' ? id : undefined,
-    idWithheld: isPassing(id),
     zone: await finish(),
   };
 }

@@ -12,7 +12,7 @@ const LEAST_PATIENCE_MS = 1000;
 const PING_EVERY_MS = 1000;
 const FRESH_FOR_MS = 1500;
 // Fewer bytes of pushes than this cannot be what holds a reply up.
-const BACKLOG_BYTES = 4096;
+const BACKLOG_BYTES = 2048;
 
 /** What liveness needs of its connection. */
 export interface Watched {
@@ -45,7 +45,7 @@ export class Liveness {
   listedAt: string | undefined = undefined;
   /** False on a witness. */
   inquires = true;
-  clientId: number | undefined = undefined;
+  private clientId: number | undefined = undefined;
   // These four are in the platform's time.
   private greetedAt = 0;
   /** When the last probe that was answered had been sent. */
@@ -64,6 +64,8 @@ export class Liveness {
   private signs = 0;
   private inquiring = false;
   private serverWillNotTell = false;
+  /** Its neighbour has fallen silent and been given up, and nothing has spoken for this one since. */
+  private orphaned = false;
   private witness: ReturnType<Watched['dialWitness']> | undefined = undefined;
 
   constructor(
@@ -93,8 +95,14 @@ export class Liveness {
   /** A reply is getting nearer, or the socket has taken more. */
   onProgress(): void {
     this.quietMs = this.lastInquiryMs = this.pushedBytes = 0;
+    this.orphaned = false;
     this.signs++;
     if (this.witness !== undefined || this.doubtedMs !== undefined) this.dismiss();
+  }
+
+  onNeighbourLost(): void {
+    this.orphaned = true;
+    this.serverWillNotTell = false;
   }
 
   /** Whether it may be written to. After a pause of the process it must first answer, and is asked to. */
@@ -172,13 +180,15 @@ export class Liveness {
     const nudgedAt = blocked ? this.nudgedAt : undefined;
     const subject = { clientId, greetedAt, remoteAddress, listedAt, blocks, nudgedAt };
     this.inquiring = true;
-    // A neighbour saves a dial, but may lead to another server. Only a new connection can speak against this one.
-    const neighbour = blocked && this.doubtedMs === undefined ? this.connection.neighbour() : undefined;
+    // A neighbour saves a dial, but may lead to another server. Its word against this one is a last resort.
+    const neighbour = blocked ? this.connection.neighbour() : undefined;
     let evidence = neighbour && (await inquire(neighbour, subject));
     const started = now();
     if (signs === this.signs && evidence !== 'working' && evidence !== 'busy') {
       if (this.witness?.closed !== false) this.witness = this.connection.dialWitness();
-      evidence = await inquire(this.witness, subject);
+      const { witness } = this;
+      const fresh = await inquire(witness, subject);
+      if (fresh !== 'untold' || !witness.closed || evidence === undefined) evidence = fresh;
     }
     this.inquiring = false;
     if (signs !== this.signs) return;
@@ -187,7 +197,9 @@ export class Liveness {
   }
 
   private weigh(evidence: Evidence, blocked: boolean, roundTrip: number): void {
-    const absent = this.witness?.unreachable === true && this.connection.neighbour() === undefined;
+    const turnedAway = this.witness?.closed === true && this.witness.heard;
+    const absent = this.orphaned && !turnedAway;
+    if (evidence === 'working') this.orphaned = false;
     if (evidence === 'working' || evidence === 'busy' || (evidence === 'untold' && blocked && !absent)) {
       this.serverWillNotTell = evidence === 'untold' && this.witness?.closed === false;
       this.doubtedMs = undefined;
@@ -205,16 +217,20 @@ export class Liveness {
     const doubtedFor = this.quietMs - this.doubtedMs;
     if (doubtedFor <= 0) return;
     const awaited = this.connection.pipeliner.inFlight.toArray().filter(({ patience }) => patience > 0);
-    // A block may have no deadline. So it is proof enough that nothing reaches its server, or that it has outlasted its
+    // A block may have no deadline. So it is proof enough that nobody vouches for an orphan, or that it has outlasted its
     // time on a server that answers others.
     if (evidence === 'untold' && !(awaited[0]?.blocks === true && (absent || this.witness?.heard === true))) {
       const over = awaited.length === 0 ? this.overdue : awaited.every(({ patience }) => this.quietMs > patience);
       if (over) this.connection.onLost(`it was silent for ${this.quietMs} ms`, false);
     } else if (
-      !awaited.some(({ irreplaceable }) => irreplaceable) ||
+      // Pushes that still trickle in may be a backlog on a very slow link.
+      (this.pushedBytes === 0 && !awaited.some(({ irreplaceable }) => irreplaceable)) ||
       doubtedFor > Math.max(this.timeout / 2, LEAST_PATIENCE_MS)
     ) {
-      const silence = absent ? 'the server could not be reached' : 'the server had nothing to do for it';
+      const silence =
+        evidence === 'untold' && absent
+          ? 'its server could not be asked about it'
+          : 'the server had nothing to do for it';
       this.connection.onLost(
         evidence === 'gone' ? 'the server no longer has it' : `it was silent while ${silence}`,
         true,

@@ -29,7 +29,7 @@ export class BlockSlices {
     const slice =
       first && left <= SLICE_MS ? undefined : request.head.reblock?.(request.args, Math.min(left, SLICE_MS));
     this.dueAt = slice !== undefined && left > SLICE_MS ? platform.now() + SLICE_MS : Infinity;
-    this.liveness.longestBlock = slice === undefined ? Infinity : SLICE_MS;
+    this.liveness.longestBlock = slice === undefined && left > SLICE_MS ? Infinity : SLICE_MS;
     return slice ?? request.args;
   }
 

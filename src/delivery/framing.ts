@@ -66,7 +66,7 @@ export class Framing {
     return 'added';
   }
 
-  /** What a reply means for its request. Undefined when the request must be written again, ahead of all others. */
+  /** What a reply means for its request. Undefined when the request must be written again. */
   answerOf(request: Request, frame: Frame): Frame | undefined {
     if (request.head.framing === 'script' && this.scripts.needsBody(request, frame)) return void request.comeBack(true);
     if (request.blocks && this.slices?.continues(frame) === true) return void request.comeBack(true);

@@ -37,7 +37,7 @@ function isRequest(expectation: Expectation): expectation is Request {
 function earlyBatchSize({ head }: Request, inFlight: number): number {
   if (head.sha === undefined) return EARLY_BATCH_COMMANDS;
   // A script is more work for the server than a write is for us. But ordered calls share a body, or a wait, by the batch.
-  return head.unordered === true ? inFlight / 4 : BATCH_COMMANDS;
+  return head.unordered === true ? Math.max(inFlight / 4, 2) : BATCH_COMMANDS;
 }
 
 function encodingError(request: Request, cause: unknown): Error {
@@ -93,7 +93,6 @@ export class Outbox implements Feed {
     let returned: Request[] | undefined;
     let failed: [Request, unknown][] | undefined;
     let waits = false;
-    let passed: Request[] | undefined;
     while (!waits && !unsent.isEmpty() && connection.writable) {
       framing.scripts.beginBatch();
       for (let count = 0; count < BATCH_COMMANDS; count++) {
@@ -104,7 +103,6 @@ export class Outbox implements Feed {
         try {
           if (request.settled || request.missedAbort || request.lane?.recalling === true)
             (returned ??= []).push(request);
-          else if (framing.scripts.awaitsNextConvoy(request, passed?.length ?? 0)) (passed ??= []).push(request);
           else waits = !this.add(request, inFlight === 0);
         } catch (cause) {
           pipeliner.undo(bytes, inFlight);
@@ -118,8 +116,7 @@ export class Outbox implements Feed {
       }
       pipeliner.write();
     }
-    this.stalled = waits || passed !== undefined;
-    while (passed?.length) unsent.unshift(passed.pop()!);
+    this.stalled = waits;
     for (const [request, cause] of failed ?? []) request.fail(encodingError(request, cause));
     if (returned === undefined) return;
     for (const request of returned) if (request.missedAbort) request.abort();
@@ -146,7 +143,11 @@ export class Outbox implements Feed {
     if (request.head.framing === undefined && !request.asking) return this.owner?.onReply(request, frame, irregular);
     const answer = this.framing.answerOf(request, frame);
     if (answer !== undefined) return this.owner?.onReply(request, answer, irregular);
-    this.unsent.unshift(request);
+    if (this.owner?.belongs(request, request.node!) === false) return this.owner.onReturn([request]);
+    // It goes ahead of whatever was called later.
+    let at = 0;
+    while (at < this.unsent.length && this.unsent.peekAt(at)!.order < request.order) at++;
+    this.unsent.splice(at, 0, request);
     this.stalled = true;
   }
 

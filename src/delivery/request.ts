@@ -413,6 +413,7 @@ export class Request implements Expectation {
 
   fail(error: Error): void {
     if (this.flags & SETTLED) return;
+    if (this.missedAbort) return this.abort();
     this.retire();
     this.rare?.abandon?.();
     for (const errand of this.particulars.errands) if (--errand.rare!.principals === 0) errand.fail(error);
@@ -428,6 +429,7 @@ export class Request implements Expectation {
   }
 
   abort(): void {
+    this.stopPolling();
     this.interrupt((request) => {
       const state = request.outcome === 'unknown' ? 'after it was sent, and may have run' : 'before it ran';
       return new AbortError(`${request.head.name} was aborted ${state}.`, request.details(this.view.signal!.reason));

@@ -12,19 +12,28 @@ const SHORT_SCRIPT = 512;
 const HEAVY_SCRIPT = 4096;
 // More calls than this share the cost of a body well enough.
 const MAX_CONVOY = 64;
+// The server reads 16 KiB at a time, and between two reads another client could load the script.
+const MAX_CONVOY_BYTES = 14 * 1024;
+// What RESP and the hash add.
+const CALL_BYTES = 48;
+const ARGUMENT_BYTES = 8;
 
 interface LastBody {
   batch: number;
   lane: Request['lane'];
 }
 
-/** The length of a defined script's text, which all its calls share. For any other command, 0. */
+/** The length of a defined script's text, which all its calls share. For any other command, or a settled one, 0. */
 export function sharedBytes({ head, args }: Command): number {
-  return head.sha === undefined ? 0 : (args[0] as string).length;
+  return head.sha === undefined ? 0 : ((args[0] as string | undefined)?.length ?? 0);
 }
 
 export function isLongScript(command: Command): boolean {
   return sharedBytes(command) > SHORT_SCRIPT;
+}
+
+function isHeavy(command: Command): boolean {
+  return sharedBytes(command) > HEAVY_SCRIPT;
 }
 
 /** Only a lane sends a call again after NOSCRIPT without harm. In `watch`, the whole attempt would be repeated. */
@@ -43,9 +52,8 @@ export class ScriptHashes {
   /** For each script that has run over this connection, the last batch that held its body, and in which lane. */
   private readonly known = new Map<string, LastBody>();
   private batch = 0;
-  /** The batch that held the last convoy, and how many calls that has. */
+  /** The batch that held the last convoy. */
   private convoyBatch = 0;
-  private convoyCalls = 0;
 
   constructor(private readonly pipeliner: Pipeliner) {}
 
@@ -58,13 +66,7 @@ export class ScriptHashes {
     if (this.barrier === undefined) return true;
     const { sha } = request.head;
     if (sha === undefined || !this.barrier.sentAsHash) return false;
-    return isUnordered(request) ? this.known.has(sha) : this.joinsConvoy(sha);
-  }
-
-  /** Whether a request has to wait, but unordered scripts need not wait behind it. `before` others do so already. */
-  awaitsNextConvoy(request: Request, before: number): boolean {
-    if (this.barrier === undefined || before >= MAX_CONVOY || sharedBytes(request) <= HEAVY_SCRIPT) return false;
-    return this.barrier.head.sha === request.head.sha && !this.admits(request);
+    return isUnordered(request) ? isHeavy(this.barrier) && this.known.has(sha) : this.joinsConvoy(sha);
   }
 
   /** Adds a script, or SCRIPT FLUSH, to the batch. */
@@ -84,11 +86,11 @@ export class ScriptHashes {
     this.pipeliner.add([head.name === 'EVAL' ? 'EVALSHA' : 'EVALSHA_RO'], args.with(0, head.sha!), expectation);
   }
 
-  /** Learns from a reply. Returns true for a forgotten hash that was a convoy of one, and so can be written again here. */
+  /** Learns from a reply. Returns true for a forgotten hash of a convoy, which can be written again here. */
   needsBody(request: Request, frame: Frame): boolean {
     const { sha } = request.head;
-    const held = request === this.barrier;
-    if (held) this.barrier = undefined;
+    const held = this.barrier?.head.sha === sha && (request === this.barrier || !isUnordered(request));
+    if (request === this.barrier) this.barrier = undefined;
     const refused = frame instanceof ErrorFrame && wasRefused(frame, request);
     const forgotten = refused && frame.code === 'NOSCRIPT' && request.sentAsHash;
     if (forgotten) this.known.clear();
@@ -96,7 +98,7 @@ export class ScriptHashes {
       if (this.known.size >= MAX_REMEMBERED_SCRIPTS) this.known.clear();
       this.known.set(sha, { batch: 0, lane: undefined });
     }
-    return forgotten && held && this.convoyCalls === 1;
+    return forgotten && held;
   }
 
   private addAsHash(request: Request, body: LastBody, behind: Denque<Request>): boolean {
@@ -107,7 +109,6 @@ export class ScriptHashes {
     this.addHash(request, request);
     request.markSent(true);
     if (free) return true;
-    this.convoyCalls = this.barrier === undefined ? 1 : this.convoyCalls + 1;
     this.convoyBatch = this.batch;
     this.barrier = request;
     return true;
@@ -122,9 +123,11 @@ export class ScriptHashes {
     const { inFlight } = this.pipeliner;
     if (behind.length + inFlight.length === 0) return true;
     if (behind.length >= MAX_CONVOY || inFlight.length >= MAX_CONVOY) return false;
-    if (request.lane === undefined || sharedBytes(request) <= HEAVY_SCRIPT) return false;
+    if (!isHeavy(request)) return false;
     const isAlike = (each: Expectation): boolean =>
       !(each instanceof Request) || isUnordered(each) || each.head.sha === request.head.sha;
-    return behind.toArray().every(isAlike) && inFlight.toArray().every(isAlike);
+    const calls = [request, ...behind.toArray()];
+    const bytes = calls.reduce((sum, each) => sum + each.bytes + CALL_BYTES + ARGUMENT_BYTES * each.args.length, 0);
+    return bytes <= MAX_CONVOY_BYTES && calls.every(isAlike) && inFlight.toArray().every(isAlike);
   }
 }

@@ -210,15 +210,16 @@ export class Node implements ConnectionListener {
   }
 
   onClose(error: SlotwiseError, wasReady: boolean): void {
-    const { presumedLost, unreachable } = this.connection!;
+    const { presumedLost, unreachable, wentDark } = this.connection!;
     this.connection = this.unconfirmed = undefined;
     this.lastError = error;
     this.absentSince = unreachable ? (this.absentSince ?? now()) : undefined;
-    // Where the server will not tell of its connections, those that have nothing to lose share the pinged one's fate.
-    if (presumedLost)
-      for (const each of this.connections)
-        if (each.feed !== undefined && !each.pipeliner.inFlight.toArray().some(({ irreplaceable }) => irreplaceable))
-          each.destroy(error);
+    for (const each of wentDark ? this.connections : []) {
+      // Where the server will not tell of its connections, those with nothing to lose share the pinged one's fate.
+      const precious = each.pipeliner.inFlight.toArray().some(({ irreplaceable }) => irreplaceable);
+      if (presumedLost && each.feed !== undefined && !precious) each.destroy(error);
+      else each.liveness.onNeighbourLost();
+    }
     if (this.staysConnected && !this.closed) this.connect();
     this.owner.onClose?.(this, error, wasReady);
   }

@@ -128,5 +128,30 @@ it('notices a subscriber that hears messages but is not heard', async () => {
   const gaps: unknown[] = [];
   await patient.subscribe('one-way', () => {}, { onGap: (gap) => gaps.push(gap) });
   proxy.links.find(({ sent }) => sent.includes('one-way'))!.dropsRequests = true;
-  await expect.poll(() => server.node.call('PUBLISH', 'one-way', 'x').then(() => gaps.length)).toBe(1);
+  const publish = () => server.node.call('PUBLISH', 'one-way', 'x').then(() => gaps.length);
+  // Often enough to break every silence, and too few bytes to pass for a backlog.
+  await expect.poll(publish, { interval: 200 }).toBe(1);
+});
+
+it('gives up an endless block when every link falls silent and the address leads to another server', async () => {
+  const { proxy, patient } = await throughProxy({ timeout: 600 });
+  const { node: other } = await temporary(startServer());
+  const pop = patient.blpop('abandoned', 0).catch((error) => error);
+  await untilBlockedOn(server.node, 1);
+  proxy.retarget(other);
+  proxy.silence();
+  expect(await pop).toMatchObject({ code: 'CONNECTION_LOST', outcome: 'unknown' });
+  proxy.cut();
+});
+
+it('keeps a blocked pop when the shared connection is closed and new ones are hung up on', async () => {
+  const { proxy, patient } = await throughProxy({ timeout: 600 });
+  const pop = patient.blpop('drained', 0);
+  await expect.poll(() => proxy.sent()).toContain('BLPOP');
+  proxy.refuse();
+  proxy.links[0]!.cut();
+  // Enough dials for the shared connection's backoff to outlast an inquiry and its patience.
+  await expect.poll(() => proxy.connections).toBeGreaterThan(17);
+  await server.node.call('RPUSH', 'drained', 'job');
+  expect(await pop).toMatchObject({ value: 'job' });
 });

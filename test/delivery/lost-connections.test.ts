@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { expect, it } from 'vitest';
-import { AbortError, ConnectionError, QueueFullError, TimeoutError, type ClientOptions } from 'slotwise';
+import { AbortError, ConnectionError, QueueFullError, TimeoutError, type Client, type ClientOptions } from 'slotwise';
 import { onEveryTopology } from '../support/deployments.js';
 import {
   behindProxies,
@@ -163,6 +163,22 @@ onEveryTopology(
       controller.abort();
       expect(await error).toMatchObject({ code: 'ABORTED' });
       expect(getEventListeners(controller.signal, 'abort')).toEqual([]);
+    });
+
+    it('frees the room of aborted commands at once, and reports an abort before any later failure', async () => {
+      const abortedGet = (redis: Client) => {
+        const controller = new AbortController();
+        const error = failureOf(redis.withOptions({ signal: controller.signal }).get('{k}text'));
+        controller.abort();
+        return error;
+      };
+      const tight = await throughProxy({ ...PATIENT, queue: { maxCommands: 10 } });
+      const errors = range(10).map(() => abortedGet(tight.redis));
+      await Promise.all(range(10).map(() => tight.redis.get('{k}text')));
+      const { redis } = await throughProxy();
+      errors.push(abortedGet(redis));
+      redis.destroy();
+      for (const error of await Promise.all(errors)) expect(error).toBeInstanceOf(AbortError);
     });
 
     it('listens once to a signal that many commands share, and lets go of it', async () => {

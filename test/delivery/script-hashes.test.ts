@@ -69,6 +69,32 @@ onEveryTopology('a heavy script', (context) => {
     expect((await stored()).toSorted((a, b) => a - b)).toEqual(range(20));
   });
 
+  it('sends a burst with its body if the server would read it in pieces', async () => {
+    const { key, redis, bodies } = await acquainted();
+    await Promise.all(range(20).map(() => redis.run(first, [key], ['x'.repeat(1000)])));
+    expect(await bodies()).toBe(1);
+  });
+
+  it('is not overtaken by a command without keys after a flush', async () => {
+    const { key, redis, server, push } = await acquainted();
+    await server.call('SCRIPT', 'FLUSH');
+    const pushes = range(4).map((item) => push(first, item));
+    await new Promise((resolve) => process.nextTick(resolve));
+    expect((await Promise.all([redis.keys(key), ...pushes]))[0]).toEqual([key]);
+  });
+
+  it('does not overtake a forgotten short script, though it is unordered', async () => {
+    const { key, redis, server, push, stored } = await acquainted();
+    const short = defineScript<number>("return redis.call('RPUSH', KEYS[1], ARGV[1])");
+    await push(short, 0);
+    await server.call('SCRIPT', 'FLUSH');
+    await server.call('SCRIPT', 'LOAD', loose.source);
+    const early = push(short, 1);
+    await new Promise((resolve) => process.nextTick(resolve));
+    await Promise.all([early, push(loose, 2), redis.raw().send(loose, [1, key, 3])]);
+    expect(await stored()).toEqual(range(4));
+  });
+
   it('does not make watch run its callback again after a flush', async () => {
     const { key, redis, server } = await acquainted();
     let attempts = 0;

@@ -39,6 +39,7 @@ const RARE_SEEDS = [
   [210099, 'a connection that a busy server gave no id is lost'],
   [236525, 'two connections are asked about at a full server'],
   [244607, 'a pop waits behind a lost connection to a server that has filled up'],
+  [409730, 'a forgotten script comes back during a hold'],
 ];
 
 test.concurrent('and on seeds that meet a rare case', async () => {

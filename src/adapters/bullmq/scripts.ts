@@ -1,7 +1,7 @@
 import { ArgumentError, defineScript, type Key, type Script } from '../../index.js';
 import { toArgument } from './translate.js';
 
-// A worker takes these steps when it sees fit, and awaits each, so no caller can rely on their place among other commands.
+// A worker takes these steps when it sees fit, and awaits each, so being overtaken after a flush does them no harm.
 const WORKER_STEPS = /^moveTo(Active|Finished)\b/;
 
 /** A script as BullMQ registers it. */

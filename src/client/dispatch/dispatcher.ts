@@ -16,6 +16,8 @@ import { type Call, dispatchKeyed, type Services } from './steps.js';
 import { emptyReply } from '../../commands/empty.js';
 import { AS_BIGINTS } from '../../protocol/decoder.js';
 
+const POLLING_SHARE = 1 / 16;
+
 // One executor for all promises: a closure for each would cost a twentieth of a small command's time.
 let keptResolve: ((value: unknown) => void) | undefined;
 const keepResolve = (resolve: (value: unknown) => void): void => void (keptResolve = resolve);
@@ -75,7 +77,7 @@ export class Dispatcher implements Services {
       if (error !== undefined) return request.fail(error);
     }
     request.weigh(bytes - sharedBytes(request));
-    if (request.view.signal !== undefined && this.cache === undefined && isPlain(request)) request.pollSignal();
+    if (request.view.signal !== undefined && this.mayPoll(request)) request.pollSignal();
     this.entrance.admit(request);
   }
 
@@ -83,6 +85,13 @@ export class Dispatcher implements Services {
   refuse(request: Request, error: Error): void {
     if (commandsAreObserved()) observe(request, this.source);
     request.fail(error);
+  }
+
+  /** An abort that is noticed late keeps the request's room in the queue, so there must be plenty. */
+  private mayPoll(request: Request): boolean {
+    const { deadlines, settings } = this.router;
+    const room = Math.min(settings.queue.maxCommands, settings.queue.maxBytes / request.bytes);
+    return this.cache === undefined && isPlain(request) && deadlines.count + 1 < room * POLLING_SHARE;
   }
 
   private follow(request: Request): void {

@@ -16,6 +16,9 @@ function cutIsExplained(evidence: Evidence, call: Call, { connection, writtenAt 
   const { server, closedAt, brokenAt, dialledAt } = connection;
   if (brokenAt < closedAt || evidence.replacedAt(server, dialledAt) < closedAt) return true;
   if (evidence.knownAsReplaced(connection, closedAt) && evidence.replacedAt(server) < closedAt) return true;
+  // A silent server has been replaced, and its name leads to the successor.
+  if (evidence.history.setup.topology === 'endpoint' && call.block === 0 && evidence.replacedAt(server) < writtenAt)
+    return true;
   const kinds = evidence.troublesAt(server, writtenAt, closedAt).map(({ kind }) => kind);
   if (kinds.some((kind) => SILENCES.has(kind))) return true;
   // Busy or slow is not dead. Only a call whose own time is nearly up need not be waited for.
@@ -151,7 +154,9 @@ export const killReachesScript: Rule = function* (evidence) {
       args[3]?.endsWith(':runaway') === true &&
       ranAt < calledAt - BUSY_THRESHOLD_MS &&
       repliedAt > until &&
-      repliedAt !== NEVER;
+      repliedAt !== NEVER &&
+      // The kill's own connection goes where the name leads now.
+      !(evidence.history.setup.topology === 'endpoint' && evidence.replacedAt(connection.server) < calledAt);
     if (!hindered && !interrupted && traffic.exchanges.some(outlasts))
       yield `${describeCall(kill)} did not reach the script`;
   }
