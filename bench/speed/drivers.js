@@ -8,6 +8,7 @@ import { MESSAGE } from './workloads.js';
 
 // A prime, so that the samples fall on every key and command.
 const TIME_EVERY = 37;
+const MOST_TIMED_A_SECOND = 50_000;
 
 function wrong(i) {
   throw new Error(`Operation ${i} had a wrong reply.`);
@@ -34,11 +35,12 @@ export async function closedLoop({ client, callers, operation, check, units = 1 
           if (sentAt === 0) continue;
           const now = performance.now();
           if (timesAll || i % TIME_EVERY === 0) latencies.push(now - sentAt);
+          timesAll &&= latencies.length < MOST_TIMED_A_SECOND * seconds;
           running = now < endsAt;
         }
       };
       await Promise.all(Array.from({ length: callers }, caller));
-      timesAll = (issued - first) / seconds < 25_000;
+      timesAll = (issued - first) / seconds < MOST_TIMED_A_SECOND / 2;
       return { operations: (issued - first) * units, latencies };
     },
   };
