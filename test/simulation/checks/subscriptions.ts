@@ -8,16 +8,24 @@ export function isListening({ clients }: History, { call, unsubscribedAt }: Subs
 
 /** What was published to a confirmed subscription, never heard, and followed by no gap. */
 export function unreportedMisses(
-  { publications, promotions }: History,
+  { publications, promotions, troubles, clients }: History,
   { call, channel, heard, gaps }: SubscriptionLog,
 ): Publication[] {
   const since = Math.max(call.settledAt, ...gaps);
   // A primary that stepped down and came back between two looks at it is the same primary to any client.
   const inInterlude = ({ at }: Publication): boolean =>
     promotions.some((away) => away.at < at && promotions.some((back) => back.at > at && back.to === away.from));
-  return publications.filter(
-    (each) => each.channel === channel && each.at > since && !heard.includes(each.message) && !inInterlude(each),
-  );
+  // A client that starts beside two primaries cannot know which is meant. If its choice takes over, it sees no change.
+  const beforeTakeover = ({ at }: Publication): boolean =>
+    troubles.some(
+      ({ kind, server, from }) =>
+        kind === 'detach' &&
+        from < clients.get(call.client)!.plan.startAt &&
+        promotions.some((each) => each.to === server && each.at > at),
+    );
+  return publications
+    .filter((each) => each.channel === channel && each.at > since && !heard.includes(each.message))
+    .filter((each) => !inInterlude(each) && !beforeTakeover(each));
 }
 
 export const messagesAreExact: Rule = function* ({ history }) {
