@@ -39,7 +39,8 @@ export class Stage {
     const connections = [];
     const server = createServer({ noDelay: true }, (client) => {
       const upstream = connect({ host, port, noDelay: true });
-      for (const socket of [client, upstream]) socket.on('error', () => {});
+      client.on('error', () => {});
+      upstream.on('error', () => client.destroy());
       client.pipe(upstream).pipe(client);
       connections.push({ client, upstream });
     });

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { startCluster, startSentinel } from 'slotwise/testing';
+import { Stage } from '../faults/stage.js';
 import { median } from '../speed/statistics.js';
 
 function readMinutes() {
@@ -22,6 +23,7 @@ if (!(minutes >= 2 && minutes < Infinity)) {
 }
 
 const MOST_FAILED = 0.01;
+const SILENCE_NOTICED_MS = 5000;
 // What each may gain from the first third of the run to the last. Idle pooled connections come and go.
 const ALLOWED = {
   'Heap, MiB': 1.5,
@@ -47,13 +49,24 @@ const FAULTS = {
   cut: async (_, node) => {
     for (const type of ['normal', 'pubsub']) await node.call('CLIENT', 'KILL', 'TYPE', type);
   },
+  silence: async (_, node) => {
+    const proxy = proxies.get(node.address);
+    proxy.dropRequests();
+    proxy.dropReplies();
+    await sleep(SILENCE_NOTICED_MS);
+  },
   stall: (_, node) => node.call('DEBUG', 'SLEEP', 0.4),
   flush: (_, node) => node.call('SCRIPT', 'FLUSH'),
   move: (deployment) => deployment.moveSlot?.('{a}'),
 };
 
-const deployments = await Promise.all([startCluster({ shards: 3, replicas: 1 }), startSentinel({ replicas: 1 })]);
-const options = JSON.stringify(deployments.map((deployment) => deployment.options));
+const stage = new Stage();
+const starting = [startCluster({ shards: 3, replicas: 1 }), startSentinel({ replicas: 1 })];
+const deployments = await Promise.all(starting.map((each) => stage.deploy(each)));
+const proxies = new Map();
+for (const node of deployments.flatMap(({ nodes }) => nodes)) proxies.set(node.address, await stage.proxy(node));
+const addressMap = Object.fromEntries([...proxies].map(([address, { host, port }]) => [address, `${host}:${port}`]));
+const options = JSON.stringify(deployments.map((deployment) => ({ ...deployment.options, addressMap })));
 const application = fork(new URL('application.js', import.meta.url), [options], { execArgv: ['--expose-gc'] });
 application.on('exit', (code) => code === null || process.exit(1));
 await once(application, 'message');
@@ -75,7 +88,7 @@ for (const endsAt = Date.now() + minutes * 60_000; Date.now() < endsAt;) {
   console.error(name, JSON.stringify({ ...samples.at(-1), successes: undefined }));
 }
 application.kill();
-await Promise.all(deployments.map((deployment) => deployment.stop()));
+await stage.end();
 
 const thirds = [0, 1, 2].map((at) => samples.slice((at * samples.length) / 3, ((at + 1) * samples.length) / 3));
 const levels = (measure) => thirds.map((third) => median(third.map((sample) => sample[measure])));
