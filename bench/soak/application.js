@@ -3,6 +3,7 @@ import { createHook } from 'node:async_hooks';
 import { subscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { getHeapCodeStatistics } from 'node:v8';
 import { ArgumentError, ConfigError, connect, defineScript, SlotwiseError } from 'slotwise';
 
 const sockets = new Set();
@@ -91,7 +92,8 @@ async function keepAt(redis, [gap, work]) {
 }
 
 for (const options of JSON.parse(process.argv[2])) {
-  for (const cache of [false, true]) {
+  // A cache that is full from the start, since one that fills looks like a leak.
+  for (const cache of [false, { maxEntries: 100 }]) {
     const redis = await connect({ ...options, cache });
     await Promise.all([redis.subscribe('news', heard), redis.ssubscribe('{a}:news', heard)]);
     for (const work of WORK) void keepAt(redis, work);
@@ -107,8 +109,11 @@ async function sample() {
     await sleep(70);
     globalThis.gc();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
+    const code = getHeapCodeStatistics();
+    const compiled = code.code_and_metadata_size + code.bytecode_and_metadata_size;
     const levels = {
       'Heap, MiB': heapUsed / 2 ** 20,
+      'Heap without compiled code, MiB': (heapUsed - compiled) / 2 ** 20,
       'Buffers, MiB': arrayBuffers / 2 ** 20,
       Sockets: sockets.size,
       'Listeners on sockets': [...sockets].reduce((sum, socket) => sum + listenersOn(socket), 0),

@@ -27,6 +27,7 @@ const SILENCE_NOTICED_MS = 5000;
 // What each may gain from the first third of the run to the last. Idle pooled connections come and go.
 const ALLOWED = {
   'Heap, MiB': 1.5,
+  'Heap without compiled code, MiB': 0.5,
   'Buffers, MiB': 1.5,
   Sockets: 4,
   'Listeners on sockets': 40,

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--only get-500,cluster] [--clients slotwise,node-redis] [--rounds 5] [--most-rounds 40]
+// Usage: npm run bench -- [--only get-500,cluster] [--clients slotwise,node-redis] [--rounds 5] [--most-rounds 160]
 //                         [--seconds 0.15] [--resume FILE] [--write]
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -27,7 +27,7 @@ function readFlags() {
     only: text(''),
     clients: text(Object.keys(CLIENTS).join()),
     rounds: text(String(LEAST_ROUNDS)),
-    'most-rounds': text('40'),
+    'most-rounds': text('160'),
     seconds: text(String(LEAST_SECONDS)),
     resume: text(''),
     write: { type: 'boolean' },
