@@ -98,9 +98,9 @@ const count = (value) => value.toLocaleString('en-US');
 console.log(
   `${minutes} minutes, ${faults} faults, ${count(calls)} calls, of which ${count(failed)} failed, and ${count(messages)} messages.\n`,
 );
-console.log('| Median | First third | Second | Last |\n| --- | --- | --- | --- |');
+console.log('| Median | First third | Second | Last | Allowance |\n| --- | --- | --- | --- | --- |');
 for (const measure in ALLOWED)
-  console.log(`| ${[measure, ...levels(measure).map((level) => +level.toFixed(1))].join(' | ')} |`);
+  console.log(`| ${[measure, ...levels(measure).map((level) => +level.toFixed(1)), ALLOWED[measure]].join(' | ')} |`);
 
 const grown = Object.keys(ALLOWED).filter((measure) => levels(measure)[2] - levels(measure)[0] > ALLOWED[measure]);
 const [before, after] = [thirds[2][0], samples.at(-1)];

@@ -138,14 +138,15 @@ async function nodeRedis({ host, port, cluster, ca, cache, keyPrefix }) {
   };
 }
 
-async function glide({ host, port, cluster, ca, keyPrefix }) {
-  const { Batch, Decoder, GlideClient, GlideClusterClient, InfBoundary, Logger, Script, TimeUnit } =
+async function glide({ host, port, cluster, ca, cache, keyPrefix }) {
+  const { Batch, ClientSideCache, Decoder, GlideClient, GlideClusterClient, InfBoundary, Logger, Script, TimeUnit } =
     await import('@valkey/valkey-glide');
   Logger.init('off');
   const options = {
     addresses: [{ host, port }],
     requestTimeout: 60_000,
     inflightRequestsLimit: 200_000,
+    ...(cache && { clientSideCache: ClientSideCache.create(64 * 1024, 0, { serverAssisted: true }) }),
     ...(ca && { useTLS: true, advancedConfiguration: { tlsAdvancedConfiguration: { rootCertificates: ca } } }),
   };
   const redis = await (cluster ? GlideClusterClient : GlideClient).createClient(options);

@@ -13,6 +13,9 @@ const ANSWER_WITHIN_MS = 60_000;
 // After these rounds, a rival that is this far behind the best on every count is measured no more.
 const ROUNDS_FOR_ALL = 2;
 const FAR_BEHIND = 1.25;
+// With this many callers node-redis runs at one of two speeds, and a few rounds could all meet the slower.
+const MANY_CALLERS = 500;
+const ROUNDS_FOR_BOTH_SPEEDS = 20;
 
 class Entrant {
   constructor(row, { name, ...job }, site) {
@@ -84,8 +87,12 @@ function contenders(row, rounds) {
 
 /** Goes on from `rounds`, which are those of an earlier run. */
 export async function measure(row, siteOf, { least, most, seconds }, rounds = []) {
-  while (rounds.length < least || (rounds.length < most && !isSteady(row, rounds))) {
-    const jobs = rounds.length < ROUNDS_FOR_ALL ? row.entrants : contenders(row, rounds.slice(0, ROUNDS_FOR_ALL));
+  const varies = ({ client }) => client === 'node-redis' && row.callers >= MANY_CALLERS;
+  const hasSettled = () =>
+    isSteady(row, rounds) && (rounds.length >= ROUNDS_FOR_BOTH_SPEEDS || !row.entrants.some(varies));
+  while (rounds.length < least || (rounds.length < most && !hasSettled())) {
+    const near = rounds.length < ROUNDS_FOR_ALL ? row.entrants : contenders(row, rounds.slice(0, ROUNDS_FOR_ALL));
+    const jobs = row.entrants.filter((entrant) => near.includes(entrant) || varies(entrant));
     rounds.push(await playRound(row, rotated(jobs, rounds.length), siteOf, seconds * (row.longer ?? 1)));
   }
   return rounds;

@@ -45,7 +45,7 @@ export const SMALL = [
   row('non-ascii', 'Non-ASCII SET and GET', 500, work.nonAscii),
   row('tls', 'GET over TLS', 500, work.get, { on: 'tls' }),
   row('pipeline', 'Pipeline of 1,000 GETs', 1, work.pipeline),
-  row('cache', 'Cached GET', 50, work.get, { options: { cache: true }, clients: ['slotwise', 'node-redis'] }),
+  row('cache', 'Cached GET', 50, work.get, { options: { cache: true }, clients: ['slotwise', 'node-redis', 'glide'] }),
   row('pubsub-1', 'Pub/sub delivery to 1 client', undefined, { drive: pubsub, subscribers: 1 }),
   row('pubsub-4', 'Pub/sub delivery to 4 clients', undefined, { drive: pubsub, subscribers: 4 }),
   row('cluster-get', '3-shard GET', 500, work.get, cluster),

@@ -1,5 +1,6 @@
 import type Denque from 'denque';
 import type { Expectation, Pipeliner } from '../connection/pipeliner.js';
+import { formatNumber } from '../protocol/encoder.js';
 import { ErrorFrame, type Frame } from '../protocol/reply.js';
 import type { Command } from './command.js';
 import { wasRefused } from './reply-errors.js';
@@ -15,7 +16,7 @@ const MAX_CONVOY = 64;
 // The server reads 16 KiB at a time, and between two reads another client could load the script.
 const MAX_CONVOY_BYTES = 14 * 1024;
 // What RESP and the hash add.
-const CALL_BYTES = 48;
+const CALL_BYTES = 64;
 const ARGUMENT_BYTES = 8;
 
 interface LastBody {
@@ -39,6 +40,19 @@ function isHeavy(command: Command): boolean {
 /** Only a lane sends a call again after NOSCRIPT without harm. In `watch`, the whole attempt would be repeated. */
 function isUnordered({ head, lane }: Request): boolean {
   return head.unordered === true && lane !== undefined;
+}
+
+/** A request's own `bytes` will not do: they count characters, and leave out the key prefix. */
+function fitOneRead(calls: Request[]): boolean {
+  let room = MAX_CONVOY_BYTES;
+  return calls.every(({ args }) => {
+    room -= CALL_BYTES;
+    for (const arg of args.slice(1)) {
+      const numeric = typeof arg === 'number' || typeof arg === 'bigint';
+      room -= ARGUMENT_BYTES + (numeric ? formatNumber(arg).length : Buffer.byteLength(arg));
+    }
+    return room >= 0;
+  });
 }
 
 /**
@@ -127,7 +141,6 @@ export class ScriptHashes {
     const isAlike = (each: Expectation): boolean =>
       !(each instanceof Request) || isUnordered(each) || each.head.sha === request.head.sha;
     const calls = [request, ...behind.toArray()];
-    const bytes = calls.reduce((sum, each) => sum + each.bytes + CALL_BYTES + ARGUMENT_BYTES * each.args.length, 0);
-    return bytes <= MAX_CONVOY_BYTES && calls.every(isAlike) && inFlight.toArray().every(isAlike);
+    return calls.every(isAlike) && inFlight.toArray().every(isAlike) && fitOneRead(calls);
   }
 }

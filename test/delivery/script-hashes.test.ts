@@ -69,9 +69,15 @@ onEveryTopology('a heavy script', (context) => {
     expect((await stored()).toSorted((a, b) => a - b)).toEqual(range(20));
   });
 
-  it('sends a burst with its body if the server would read it in pieces', async () => {
+  it.each([
+    ['long text', '', ['x'.repeat(1000)]],
+    ['text of three bytes a character', '', ['世'.repeat(400)]],
+    ['long numbers', '', range(30).map(() => -Math.PI / 1e100)],
+    ['a long prefix', 'p'.repeat(1000), ['x']],
+  ])('sends a burst with its body if the server would read it in pieces: %s', async (_, padding, args) => {
     const { key, redis, bodies } = await acquainted();
-    await Promise.all(range(20).map(() => redis.run(first, [key], ['x'.repeat(1000)])));
+    const prefixed = redis.withOptions({ keyPrefix: key + padding });
+    await Promise.all(range(20).map(() => prefixed.run(first, ['list'], args)));
     expect(await bodies()).toBe(1);
   });
 
